@@ -1,0 +1,1 @@
+"""Moments, the two engines, the block runner and their results."""

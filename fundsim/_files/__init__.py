@@ -1,0 +1,1 @@
+"""Scenario files, hours files and exports."""

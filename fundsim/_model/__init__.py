@@ -1,0 +1,1 @@
+"""Descriptions of a fund. Nothing here simulates."""
