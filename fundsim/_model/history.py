@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -116,12 +116,12 @@ class History(Displayed):
         ):
             if found.any():
                 periods = [self.periods[t] for t in np.flatnonzero(found.any(axis=0))]
-                where = _some(periods) + (f" (see rows {_some(rows)})" if rows else "")
+                where = some(periods) + (f" (see rows {some(rows)})" if rows else "")
                 flags.append(f"{what} hours: {found.sum():,}, in {where}. They are kept.")
         if reading and reading.rows_repeated:
             flags.append(
                 f"Rows that repeat an earlier row exactly: {reading.rows_repeated:,} (see rows "
-                f"{_some(reading.repeated_at)}). They are summed; delete any that is a mistake."
+                f"{some(reading.repeated_at)}). They are summed; delete any that is a mistake."
             )
         return tuple(flags)
 
@@ -216,6 +216,12 @@ def period_label(ordinal: int, dated_per_year: int) -> str:
     return str(ordinal)
 
 
+def some(items: Iterable[object], most: int = 5) -> str:
+    """The first few items, for a message."""
+    texts = [str(item) for item in items]
+    return ", ".join(texts[:most]) + (", ..." if len(texts) > most else "")
+
+
 def _checked_hours(hours: object) -> Floats:
     table = None
     # The usual message would quote the value, which may have a column of IDs.
@@ -230,9 +236,9 @@ def _checked_hours(hours: object) -> Floats:
     started = np.logical_or.accumulate(reported, axis=1)
     active = started & np.logical_or.accumulate(reported[:, ::-1], axis=1)[:, ::-1]
     for axis, place in ((1, "hours[{}]"), (0, "hours[:, {}]")):
-        if not (some := active.any(axis=axis)).all():
+        if not (used := active.any(axis=axis)).all():
             raise InputError(
-                f"{place.format(some.argmin())} is all NaN; remove it or put a 0 in it"
+                f"{place.format(used.argmin())} is all NaN; remove it or put a 0 in it"
             )
     table[active & ~reported] = 0
     return frozen(table)
@@ -279,7 +285,3 @@ def _parse_label(label: str) -> tuple[int, int]:
     if match[3]:
         return int(match[3]) * 4 + int(match[4]) - 1, 4
     return int(match[5]), 0
-
-
-def _some(items: Sequence[object], most: int = 5) -> str:
-    return ", ".join(map(str, items[:most])) + (", ..." if len(items) > most else "")

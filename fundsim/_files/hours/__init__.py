@@ -1,0 +1,11 @@
+"""Hours files, as fund offices save them.
+
+A source (`delimited`, `workbook`, `frames`) offers a table. `layout` finds its header, `rows` picks
+out the entries, `timeline` and `amounts` read their periods and hours, and `tally` adds them up.
+
+Any cell may hold a Social Security number, so a message gives a cell's place, never its content.
+"""
+
+from fundsim._files.hours.reader import read_hours
+
+__all__ = ["read_hours"]

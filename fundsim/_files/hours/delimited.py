@@ -1,0 +1,164 @@
+"""CSV and its kin.
+
+pandas parses blocks of regular rows. The csv module, slower but exact about every row, takes the
+head of the file and any block that is not regular.
+"""
+
+import contextlib
+import csv
+import io
+import statistics
+from collections.abc import Collection, Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fundsim._base.errors import InputError
+from fundsim._base.reading import decode
+from fundsim._files.hours.table import HEAD_ROWS, MAX_COLUMNS, Column, text_of
+
+SEPARATORS = ",;\t|"
+MAX_ROWS = 20_000_000
+MAX_CELLS = 200_000_000
+MAX_LINE_BYTES = 1_000_000
+BLOCK_BYTES = 32_000_000
+
+
+def plain_text(content: bytes) -> bytes:
+    """The content as UTF-8, with every line ended by a line feed."""
+    if not content.isascii() or b"\0" in content:
+        content = decode(content, "the file").encode()
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content if content.endswith(b"\n") else content + b"\n"
+
+
+class DelimitedTable:
+    """Plain text, split at one separator."""
+
+    first_row = 1
+
+    def __init__(self, text: bytes, separator: str) -> None:
+        self.separator = separator
+        self.head: list[list[str]] = []
+        self._text = text
+        self._row_ends: list[int] = []
+        # A fault matters only under the right separator, and then `body` meets it again.
+        with contextlib.suppress(InputError):
+            for cells, end in islice(self._rows(0, self.first_row), HEAD_ROWS):
+                self.head.append([text_of(cell) for cell in cells[: MAX_COLUMNS + 1]])
+                self._row_ends.append(end)
+
+    def body(self, header: int, repetitive: Collection[int]) -> list[Column]:
+        start, first_row = self._row_ends[header], self.first_row + header + 1
+        for row, cells in enumerate(self.head[: header + 1], self.first_row):
+            self._check_quotes(cells, row, len(self.head[header]))
+        named = len(self.head[header])
+        # Some programs end every row but the header with a separator.
+        lengths = [len(cells) for cells in self.head[header + 1 :] if any(cells)]
+        width = max(named, statistics.mode(lengths or [0]))
+        lines = self._text.count(b"\n", start)
+        if lines > MAX_ROWS or lines * width > MAX_CELLS:
+            raise InputError(
+                f"there are {lines:,} rows of {width:,} columns; the limits are {MAX_ROWS:,} rows "
+                f"and {MAX_CELLS:,} cells"
+            )
+        blocks, row = [], first_row
+        while start < len(self._text):
+            end = self._text.rfind(b"\n", start, start + BLOCK_BYTES) + 1
+            block = self._regular_block(start, end, width, {*repetitive, *range(named, width)})
+            if block is None:
+                block, end = self._irregular_block(start, end, width, row)
+            blocks.append(block)
+            start, row = end, row + len(block[0].codes)
+        # Each part is let go once joined, which halves the memory needed.
+        columns = [Column.joined([block.pop(0) for block in blocks]) for _ in range(width)]
+        for unnamed in columns[named:]:
+            if (filled := unnamed.stripped().filled()).any():
+                raise self._too_many_cells(first_row + int(filled.argmax()))
+        return columns[:named]
+
+    def _regular_block(
+        self, start: int, end: int, width: int, repetitive: Collection[int]
+    ) -> list[Column] | None:
+        """The columns of some whole lines, unless a line is too long or a cell spans lines."""
+        if end <= start:
+            return None
+        # pandas takes the width from the first line, and would not object to that one's length.
+        ruler = (self.separator.join("-" * width) + "\n").encode()
+        kinds: Any = {
+            index: "category" if index in repetitive else object for index in range(width)
+        }
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(ruler + memoryview(self._text)[start:end]),
+                sep=self.separator,
+                header=None,
+                dtype=kinds,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+        except pd.errors.ParserError:
+            return None
+        quoted = self._text.find(b'"', start, end) >= 0
+        if quoted and len(frame) - 1 != self._text.count(b"\n", start, end):
+            return None
+        return [_column(frame[index].iloc[1:]) for index in range(width)]
+
+    def _irregular_block(
+        self, start: int, end: int, width: int, first_row: int
+    ) -> tuple[list[Column], int]:
+        """The columns of the rows that begin before `end`, and where the last of them stops."""
+        flat: list[str] = []
+        for row, (cells, stop) in enumerate(self._rows(start, first_row), first_row):
+            self._check_quotes(cells, row, width)
+            if len(cells) > width and "".join(cells).strip():
+                raise self._too_many_cells(row)
+            flat += cells[:width] + [""] * (width - len(cells))
+            if stop >= end:
+                break
+        return [Column.of(flat[index::width]) for index in range(width)], stop
+
+    def _rows(self, start: int, row: int) -> Iterator[tuple[list[str], int]]:
+        """Each row from the offset `start`, with the offset at which it stops."""
+        stream = io.BytesIO(self._text)
+        stream.seek(start)
+
+        def lines() -> Iterator[str]:
+            while line := stream.readline(MAX_LINE_BYTES):
+                if not line.endswith(b"\n"):
+                    raise csv.Error
+                yield line.decode()
+
+        try:
+            for cells in csv.reader(lines(), delimiter=self.separator, skipinitialspace=True):
+                yield cells, stream.tell()
+                row += 1
+        except csv.Error:
+            raise InputError(
+                f"row {row} is too long; look for an unclosed quotation mark"
+            ) from None
+
+    def _check_quotes(self, cells: list[str], row: int, width: int) -> None:
+        for cell in cells:
+            if "\n" in cell and cell.count(self.separator) >= width - 1:
+                raise InputError(
+                    f"row {row} has a quoted cell that seems to run over the rows after it; "
+                    "close or remove the quotation mark, or take the line break out of the cell"
+                )
+
+    def _too_many_cells(self, row: int) -> InputError:
+        return InputError(
+            f"row {row} has more cells than the header; put quotation marks around any cell "
+            f"that holds {self.separator!r}, or give every column a heading"
+        )
+
+
+def _column(values: "pd.Series[Any]") -> Column:
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return Column(values.cat.categories.to_numpy(object), values.cat.codes.to_numpy(np.int32))
+    return Column(values.to_numpy(), np.arange(len(values), dtype=np.int32))

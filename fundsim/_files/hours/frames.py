@@ -1,0 +1,41 @@
+"""DataFrames."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fundsim._files.hours.table import Column, cell_of, text_of
+
+
+class FrameTable:
+    """A DataFrame's columns, after any levels of its index that have a name of their own."""
+
+    first_row = -1  # so that the rows of data are numbered as `iloc` numbers them
+    separator = ""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        headings = [_heading(label) for label in frame.columns]
+        levels = [_heading(name) for name in frame.index.names]
+        self._frame = frame
+        self._levels = [level for level, name in enumerate(levels) if name not in ("", *headings)]
+        self.head = [[levels[level] for level in self._levels] + headings]
+
+    def body(self, header: int, repetitive: Collection[int]) -> list[Column]:
+        levels = [self._frame.index.get_level_values(level) for level in self._levels]
+        columns = [values for _, values in self._frame.items()]
+        return [_column(pd.Series(values)) for values in (*levels, *columns)]
+
+
+def _heading(label: object) -> str:
+    parts = label if isinstance(label, tuple) else (label,)
+    return " ".join(text_of(cell_of(part)) for part in parts).strip()
+
+
+def _column(values: "pd.Series[Any]") -> Column:
+    # Mixed objects may not be hashable, and True would pass for 1.
+    if values.dtype == object and pd.api.types.infer_dtype(values) != "string":
+        return Column.of(values)
+    codes, distinct = pd.factorize(values.array, use_na_sentinel=False)
+    return Column(np.fromiter(map(cell_of, distinct), object, len(distinct)), codes)

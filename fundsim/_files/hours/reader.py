@@ -1,0 +1,71 @@
+"""The way in. pandas and the rest of the reader load on first use."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from fundsim._base.errors import InputError
+from fundsim._base.reading import PathLike, as_path, read_bytes
+from fundsim._files.hours.options import Options
+from fundsim._model.history import History
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_FILE_BYTES = 10**9
+
+
+def read_hours(
+    path_or_frame: PathLike | pd.DataFrame,
+    *,
+    member: str | None = None,
+    period: str | None = None,
+    year: str | None = None,
+    hours: str | None = None,
+    sheet: str | None = None,
+    periods_per_year: int | None = None,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+) -> History:
+    """Read members' hours from a CSV, TSV or xlsx file, or from a DataFrame.
+
+    The table is long, with a row for each member and period, or wide, with a column for each
+    period. Rows for the same member and period are summed. Print the result to see what became
+    of every row. The keywords are needed only where an `InputError` asks for one.
+
+    Args:
+        member, period, hours: The headings of those columns, in any case.
+        year: The heading of a column of years, where the periods are bare months or quarters.
+        sheet: The name of a workbook's sheet.
+        periods_per_year: For periods numbered 1, 2, 3 and so on (12 if not given); or 4 or 1,
+            where each date or month stands for a quarter or a year.
+        day_first: Whether 01/02/2024 is in February.
+        decimal: The decimal mark, "." or ",".
+    """
+    from fundsim._files.hours import sources, tally
+
+    options = Options(
+        member=member,
+        period=period,
+        year=year,
+        hours=hours,
+        sheet=sheet,
+        periods_per_year=periods_per_year,
+        day_first=day_first,
+        decimal=decimal,
+    )
+    source: bytes | pd.DataFrame
+    if isinstance(path_or_frame, str | os.PathLike):
+        path = as_path("path_or_frame", path_or_frame)
+        if "\n" in str(path) or "\r" in str(path):
+            raise InputError("path_or_frame must be a file's path, not its content")
+        name, source = str(path), read_bytes(path, MAX_FILE_BYTES)
+    else:
+        name, source = "the DataFrame", sources.checked_frame(path_or_frame)
+    try:
+        return tally.history(*sources.open_table(source, options), options)
+    except InputError as error:
+        problem = str(error)
+    # Raised out here, it has no chain: a parser's own exception may hold the file's content.
+    raise InputError(f"{name}: {problem}")

@@ -1,0 +1,120 @@
+"""A table of cells, whatever it came from."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fundsim._base.arrays import Bools
+
+HEAD_ROWS = 100  # how far down the header may be
+MAX_COLUMNS = 20_000
+
+Cell = str | float  # a float only where the source itself stored a number
+Cells = NDArray[np.object_]
+Indices = NDArray[np.integer[Any]]
+
+
+class Table(Protocol):
+    """Rows of cells. The first few are at hand, to find the header in."""
+
+    head: list[list[str]]
+    first_row: int  # the number that messages give to `head[0]`
+    separator: str  # empty unless the table is text
+
+    def body(self, header: int, repetitive: Collection[int]) -> list[Column]:
+        """The columns under `head[header]`. Those in `repetitive` are worth storing compactly."""
+        ...
+
+
+@dataclass(frozen=True, repr=False)
+class Column:
+    """A column whose row `i` holds `cells[codes[i]]`, so that a repeated cell is parsed once."""
+
+    cells: Cells
+    codes: Indices
+
+    @classmethod
+    def of(cls, values: Iterable[object]) -> Column:
+        codes, cells = pd.factorize(np.fromiter(map(cell_of, values), object))
+        return cls(cells, codes)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Column]) -> Column:
+        if len(parts) <= 1:
+            return parts[0] if parts else cls.of([])
+        starts = np.cumsum([0, *(len(part.cells) for part in parts)], dtype=np.int32)
+        codes = [part.codes + start for part, start in zip(parts, starts, strict=False)]
+        return cls(np.concatenate([part.cells for part in parts]), np.concatenate(codes))
+
+    def take(self, rows: Indices) -> Column:
+        """Some rows, with only the cells that they use."""
+        codes = self.codes[rows]
+        used = np.zeros(len(self.cells), bool)
+        used[codes] = True
+        if used.all():
+            return Column(self.cells, codes)
+        return Column(self.cells[used], (np.cumsum(used, dtype=np.int32) - 1)[codes])
+
+    def stripped(self) -> Column:
+        cells = (cell.strip() if isinstance(cell, str) else cell for cell in self.cells)
+        return Column(np.fromiter(cells, object, len(self.cells)), self.codes)
+
+    def as_text(self) -> Column:
+        """The column as clean text, with each distinct text once."""
+        first, distinct = pd.factorize(self.cells)
+        second, texts = pd.factorize(np.fromiter(map(text_of, distinct), object, len(distinct)))
+        return Column(texts, second.astype(np.int32)[first][self.codes])
+
+    def filled(self) -> Bools:
+        """Which rows are not blank."""
+        return self._rows(self.cells != "")
+
+    def where(self, test: Callable[[Any], object]) -> Bools:
+        """Which rows hold a cell that passes `test`."""
+        return self._rows(np.fromiter((bool(test(cell)) for cell in self.cells), bool))
+
+    def first(self, chosen: Sequence[bool] | Bools) -> int:
+        """The first row that holds one of the chosen cells."""
+        return int(np.asarray(chosen)[self.codes].argmax())
+
+    def _rows(self, chosen: Bools) -> Bools:
+        if chosen.all() or not chosen.any():
+            return np.full(len(self.codes), chosen.any())
+        return chosen[self.codes]
+
+
+def cell_of(value: Any) -> Cell:
+    """What a workbook or a DataFrame holds, as text or a float. A missing value is blank."""
+    if isinstance(value, str):
+        # pandas compares text only as far as a NUL, which would make different IDs equal.
+        return str(value).replace("\0", "")
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, float | np.floating):
+        # By way of its shortest text, a float32 120.1 stays 120.1.
+        number = float(value if isinstance(value, float) else str(value))
+        return "" if math.isnan(number) else number
+    if isinstance(value, datetime.date):
+        return f"{value.year:04}-{value.month:02}-{value.day:02}"
+    try:
+        return str(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return math.inf
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as trimmed text, in which the number 7 is "7" and accents have one spelling."""
+    if not isinstance(cell, str):
+        return f"{cell:.0f}" if cell.is_integer() else repr(cell)
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).replace("\ufeff", "").replace("\xa0", " ")
+    return cell.strip()
