@@ -1,0 +1,50 @@
+"""What the headings and notes of a plain CSV file say about its columns."""
+
+import re
+
+_AGE = re.compile(r"x|(attained|exact)?ages?(x|years|inyears)?")
+_QX = re.compile(
+    r"\bq[ _]?(x|\(x\))(?![a-z])|^q$|\b(death|mortality) rate|probability of d(ying|eath)"
+)
+_LX = re.compile(r"\bl[ _]?(x|\(x\))(?![a-z])|^l$|survivors|number (living|surviving|of lives)")
+
+# One followed by zeros, with or without separators.
+_POWER_OF_TEN = r"(?<![0-9.,])(1(?:[,. ]?0){2,6})(?![0-9])"
+_PER = re.compile(rf"(?:\bper|/) ?{_POWER_OF_TEN}")
+_TIMES = re.compile(rf"{_POWER_OF_TEN} ?[*·\u00d7]? ?(?=q)|[x*\u00d7] ?{_POWER_OF_TEN}")
+_UNIT_WORDS = (
+    (re.compile(r"(?<![0-9])(?<![0-9] )(%|\bper ?cent(age)?s?\b|\bpct\b)"), 2),
+    (re.compile(r"‰|\bper (thousand|mille?)\b"), 3),
+)
+
+
+def is_age(heading: str) -> bool:
+    """Whether a column holds ages."""
+    return bool(_AGE.fullmatch(re.sub("[^a-z0-9]", "", heading.lower())))
+
+
+def is_qx(heading: str) -> bool:
+    """Whether a column holds chances of dying, in any unit. Central rates are something else."""
+    words = _without_unit(heading)
+    return bool(_QX.search(words)) and not re.search(r"central|\bm ?\(?x\b", words)
+
+
+def is_lx(heading: str) -> bool:
+    """Whether a column holds numbers living."""
+    return bool(_LX.search(_without_unit(heading)))
+
+
+def stated_power(text: str) -> int | None:
+    """The power of ten by which `text` says that rates are multiplied: 3 for "per 1,000"."""
+    words = _words(text)
+    if match := _PER.search(words) or _TIMES.search(words):
+        return match[0].count("0")
+    return next((power for pattern, power in _UNIT_WORDS if pattern.search(words)), None)
+
+
+def _words(text: str) -> str:
+    return text.lower().replace("_", " ")
+
+
+def _without_unit(heading: str) -> str:
+    return re.sub(_POWER_OF_TEN, " ", _words(heading)).strip()
