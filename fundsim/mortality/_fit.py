@@ -85,8 +85,9 @@ def _minimise(fitter: Method, sample: Sample) -> tuple[float, float]:
     position = (inverse_age - middle) / spread
 
     def curve(steepness: float | Floats) -> Floats:
-        shape: Floats = np.exp(np.multiply.outer(steepness, position))
-        return np.expand_dims(fitter.level(sample, shape), -1) * shape
+        shape = np.exp(np.multiply.outer(steepness, position))
+        fitted: Floats = fitter.level(sample, shape)[..., None] * shape
+        return fitted
 
     def slope(steepness: float | Floats) -> Floats:
         return fitter.slopes(sample, curve(steepness)) @ position

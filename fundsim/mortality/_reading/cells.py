@@ -11,6 +11,7 @@ from fundsim._base import checks
 from fundsim._base.errors import InputError
 
 _DELIMITERS = ",;\t|"
+_MOST_CHARACTERS = 1_000_000
 
 
 class Cell(NamedTuple):
@@ -40,6 +41,10 @@ class Sheet(NamedTuple):
 
 def find_sheet(text: str, is_header: Callable[[Row], bool]) -> Sheet | None:
     """The rows of `text`, under the first delimiter that reveals a header."""
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(
+            f"it has {len(text):,} characters; the limit for CSV is {_MOST_CHARACTERS:,}"
+        )
     for delimiter in _DELIMITERS:
         if delimiter in text:
             rows = _rows(text, delimiter)

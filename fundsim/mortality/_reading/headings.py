@@ -8,10 +8,10 @@ _QX = re.compile(
 )
 _LX = re.compile(r"\bl[ _]?(x|\(x\))(?![a-z])|^l$|survivors|number (living|surviving|of lives)")
 
-# One followed by zeros, with or without separators.
-_POWER_OF_TEN = r"(?<![0-9.,])(1(?:[,. ]?0){2,6})(?![0-9])"
+# One followed by zeros, with or without separators, and not a share such as 100%.
+_POWER_OF_TEN = r"(?<![0-9.,])(1(?:[,. ]?0){2,6})(?![0-9]| ?%)"
 _PER = re.compile(rf"(?:\bper|/) ?{_POWER_OF_TEN}")
-_TIMES = re.compile(rf"{_POWER_OF_TEN} ?[*·\u00d7]? ?(?=q)|[x*\u00d7] ?{_POWER_OF_TEN}")
+_TIMES = re.compile(rf"^{_POWER_OF_TEN} ?[x*·\u00d7]? ?q|(\bx|[*·\u00d7]) ?{_POWER_OF_TEN}")
 _UNIT_WORDS = (
     (re.compile(r"(?<![0-9])(?<![0-9] )(%|\bper ?cent(age)?s?\b|\bpct\b)"), 2),
     (re.compile(r"‰|\bper (thousand|mille?)\b"), 3),

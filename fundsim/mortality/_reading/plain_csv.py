@@ -17,7 +17,7 @@ _AGE_INTERVAL = re.compile("([0-9]{1,3}) ?[-\u2013] ?([0-9]{1,3})")
 
 def parse(text: str, column: str | None) -> Rates:
     """The rates in `column`, or in the one column that is headed as qx or lx."""
-    sheet = find_sheet(text, _is_header)
+    sheet = find_sheet(text, _names_age_and_rates) or find_sheet(text, _names_age)
     if sheet is None:
         raise InputError(
             "no header names an age column and a qx or lx column, and the file is neither "
@@ -46,8 +46,12 @@ def parse(text: str, column: str | None) -> Rates:
     return from_qx(values(power))
 
 
-def _is_header(row: Row) -> bool:
+def _names_age(row: Row) -> bool:
     return len(row.fields) > 1 and any(map(headings.is_age, row.fields))
+
+
+def _names_age_and_rates(row: Row) -> bool:
+    return _names_age(row) and any(headings.is_qx(f) or headings.is_lx(f) for f in row.fields)
 
 
 def _age_index(header: list[str]) -> int:

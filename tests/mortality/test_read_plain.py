@@ -1,0 +1,107 @@
+import pytest
+
+from fundsim import InputError
+from fundsim.mortality import LifeTable
+
+CLEAN = "age,qx\n60,0.0125\n61,0.2\n62,1\n"
+EXPECTED = LifeTable([60, 61, 62], [0.0125, 0.2, 1])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace("\n", ",,\n,,\n"),
+        f"Table für Männer, 80% smokers\n\n{CLEAN}\nSource: 2020 study\n".encode("cp1252"),
+        f"Age,last birthday\n{CLEAN}",
+        f"{CLEAN}Total,1.2125\n",
+        f"{CLEAN}63,0\n64,0\n",
+        "sep=;\nAge;Qx\n60;0,0125\n61;0,2\n62;1,000\n",
+        '"q(x)" , "Age (x)"\n1, 62.0\n2E-1, 61.0\n.0125, 60.0\n',
+        ",age,qx\n0,60,0.0125\n1,61,0.2\n2,62,1\n",
+        "Age,q_x,lx\n60\u201361,0.0125,9\n61\u201362,0.2,8\n62 and over,1,7\n",
+        "age,qx per 1000\n60,12.5\n61,200\n62,1000\n",
+        'age,"Death rate per 100,000"\n60,"1,250"\n61,"20,000"\n62,"100,000"\n',
+        "age,1000qx\n60,12.5\n61,200\n62,1000\n",
+        "age,qx*1000\n60,12.5\n61,200\n62,1000\n",
+        CLEAN.replace("qx", "qx 100% male"),
+        CLEAN.replace("qx", "RR100 qx"),
+        "age,qx (%)\n60,1.25\n61,20\n62,100\n",
+        "age,qx_percent\n60,1.25\n61,20\n62,100\n",
+        "age,qx\n60,1.25%\n61,20%\n62,100%\n",
+        "age,qx (%)\n60,1.25%\n61,20%\n62,100%\n",
+        "Rates per 1,000\nage,qx\n60,12.5\n61,200\n62,1000\n",
+        "age,qx\n60,1.25\n61,20\n62,100\nRates are in percent.\n",
+        "age,lx\n60,100000\n61,98750\n62,79000\n",
+        'age,lx\n60,"100,000"\n61,"98,750"\n62,"79,000"\n63,0\n',
+        "age;lx\n60;100 000\n61;98 750\n62;79 000\n",
+        "x,Lx,lx\n60,9,100000\n61,8,98750\n62+,7,79000\n",
+    ],
+)
+def test_forms_of_one_table(read, content):
+    assert read(content) == EXPECTED
+
+
+def test_is_named_after_the_file(read):
+    assert read(CLEAN).name == "rates"
+
+
+def test_column_picks_among_several(read):
+    content = "age,male qx,female qx,other\n60,0.3,0.2,0.1\n"
+    assert read(content, column="female qx").qx.tolist() == [0.2]
+    assert read(content, column="other").qx.tolist() == [0.1]
+    with pytest.raises(InputError, match=r"'male qx', 'female qx'.* column="):
+        read(content)
+    with pytest.raises(InputError, match="did you mean 'female qx'"):
+        read(content, column="Female")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "no header"),
+        ("60,0.1\n61,0.2\n", "no header"),
+        ("age,qx\n", "no values"),
+        ("age,mx\n60,0.1\n", "headed qx or lx"),
+        ("age,central death rate\n60,0.1\n", "headed qx or lx"),
+        ("age,qx,age,qx\n60,0.1,61,0.2\n", "several columns hold ages"),
+        ("age,qx\n60,0.5\n61,12.5\n", "age 61 must be from 0 to 1, not 12.5.* per thousand"),
+        ("age,qx\n60,-0.1\n", "not -0.1"),
+        ("age,qx\n60,0.1\n65,0.2\n", "jump from 60 to 65"),
+        ("age,qx\n60,0.1\n60,0.2\n", "age 60 comes again on line 3"),
+        ("age,qx\n60,0.1\n61,\n", "value on line 3"),
+        ("age,qx\n60,0.1\n61,nan\n", "value on line 3 .* 'nan'"),
+        ("age,qx\n60,0.1\nsixty-one,0.2\n", "age on line 3"),
+        ("age,qx\n60.5,0.1\n", "age on line 2"),
+        ("age,qx\n0,0.1\n1-4,0.2\n", "age on line 3"),
+        ("age,qx\n60,0,1\n", "line 2 has 3 fields"),
+        ("age;qx\n60;0,1\n61;0.2\n", "written like the others"),
+        ("age;lx\n60;1.000\n61;1\n", "decimal mark or a thousands separator"),
+        ("age,lx\n60,90\n61,95\n", "rises from 90 to 95 at age 61"),
+        ("age,lx\n60,0\n", "0 at every age"),
+        ("Survivors per 100000\nage,qx\n60,0.1\n", "no rate exceeds 1"),
+        ("per 1000\nin percent\nage,qx\n60,2\n", "several units"),
+        ("age,qx\n60," + "1" * 200_000, "not valid CSV"),
+        (CLEAN + " " * 1_000_000, "limit for CSV"),
+        (b"PK\x03\x04\x00\x00\x00\xd8\x00", "not text"),
+    ],
+    ids=lambda value: ascii(value)[:40],
+)
+def test_refusals_name_the_file_and_the_cause(read, content, message):
+    with pytest.raises(InputError, match=rf"rates\.txt.*{message}"):
+        read(content)
+
+
+def test_options_for_other_formats_are_not_ignored(read):
+    with pytest.raises(InputError, match="do not apply"):
+        read(CLEAN, issue_age=60)
+
+
+def test_missing_file(tmp_path):
+    with pytest.raises(InputError, match="cannot read"):
+        LifeTable.read(tmp_path / "none.csv")
