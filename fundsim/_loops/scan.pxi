@@ -1,0 +1,166 @@
+# The ruin scan. A path's balance is the running sum of its discounted changes, so that its
+# reserve is (opening reserve + balance) / discount, and one scan serves every opening reserve.
+
+from libc.math cimport isfinite
+
+cdef enum:
+    STRETCH = 128  # periods of a caller's array scanned at a time, to stay in the fastest cache
+
+
+cdef inline Py_ssize_t periods_survived(
+    const double *lowest, Py_ssize_t periods, double reserve
+) noexcept nogil:
+    """The periods before ruin, by bisecting a tile's column of lowest balances so far."""
+    cdef Py_ssize_t survived = 0, half
+    if lowest[(periods - 1) * TILE] > -reserve:
+        return periods
+    while periods > 1:
+        half = periods >> 1
+        survived += half * (lowest[(survived + half - 1) * TILE] > -reserve)
+        periods -= half
+    return survived
+
+
+cdef class Scan:
+    """Takes in a block's changes, a tile at a time, and keeps what results need.
+
+    `outgo`, if given, is a (paths, horizon) array to subtract from the changes.
+    """
+
+    cdef readonly:
+        object need  # (paths,) the largest opening reserve that each path ruins
+        object ruins  # (reserves, 3) the count, sum and sum of squares of the times of ruin
+        object ruined_at  # (horizon,) the paths first ruined in each period, at reserves[0]
+        object totals  # (3, horizon) a balance to measure from; the sums and squares about it
+        object balances  # (paths, horizon), if kept
+
+    cdef:
+        Py_ssize_t paths, horizon
+        const double[::1] discount, reserves
+        const double[:, ::1] outgo
+        double[::1] need_view
+        int64_t[:, ::1] ruins_view
+        int64_t[::1] ruined_at_view
+        double[:, ::1] totals_view, balances_view
+        Scratch tile_memory, kept_memory
+        double *tile
+        double *kept
+
+    def __init__(self, Py_ssize_t paths, discount, reserves, outgo, bint totals, bint keep):
+        self.paths, self.horizon = paths, len(discount)
+        self.discount, self.reserves, self.outgo = discount, reserves, outgo
+        self.need_view = self.need = np.empty(paths)
+        self.ruins_view = self.ruins = np.zeros((len(reserves), 3), np.int64)
+        self.ruined_at_view = self.ruined_at = np.zeros(self.horizon, np.int64)
+        self.totals_view = self.totals = np.zeros((3, self.horizon)) if totals else None
+        self.balances_view = self.balances = np.empty((paths, self.horizon)) if keep else None
+        self.tile_memory = tile_of_doubles(self.horizon)
+        self.kept_memory = tile_of_doubles(self.horizon * keep)
+        self.tile = <double *>self.tile_memory.data
+        self.kept = <double *>self.kept_memory.data if keep else NULL
+
+    cdef void take_tile(self, Py_ssize_t first) noexcept nogil:
+        """Scan `tile`, which holds the changes of the paths from `first` on."""
+        cdef Py_ssize_t lane, t, count = min(<Py_ssize_t>TILE, self.paths - first)
+        cdef double[TILE] balance
+        cdef Totals totals
+        for lane in range(TILE):
+            balance[lane] = 0
+        if self.outgo is not None:
+            for lane in range(count):
+                for t in range(self.horizon):
+                    self.tile[t * TILE + lane] -= self.outgo[first + lane, t]
+        if self.totals_view is not None:
+            if first == 0:
+                self.measure_from_first_path()
+            totals = Totals(
+                &self.totals_view[0, 0], &self.totals_view[1, 0], &self.totals_view[2, 0]
+            )
+        simd.scan(
+            self.horizon, count, &self.discount[0], balance, self.tile,
+            &totals if self.totals_view is not None else NULL, self.kept,
+        )
+        for lane in range(count):
+            self.record(first + lane, self.tile + lane)
+            if self.kept != NULL:
+                for t in range(self.horizon):
+                    self.balances_view[first + lane, t] = self.kept[t * TILE + lane]
+
+    cdef void measure_from_first_path(self) noexcept nogil:
+        """Squares about one of the paths lose no digits, however large the balances."""
+        cdef Py_ssize_t t
+        cdef double balance = 0
+        for t in range(self.horizon):
+            balance += self.tile[t * TILE] * self.discount[t]
+            self.totals_view[0, t] = balance
+
+    cdef inline void record(self, Py_ssize_t path, const double *lowest) noexcept nogil:
+        cdef Py_ssize_t i
+        cdef int64_t time
+        self.need_view[path] = -lowest[(self.horizon - 1) * TILE]
+        for i in range(self.reserves.shape[0]):
+            time = periods_survived(lowest, self.horizon, self.reserves[i]) + 1
+            if time <= self.horizon:
+                self.ruins_view[i, 0] += 1
+                self.ruins_view[i, 1] += time
+                self.ruins_view[i, 2] += time * time
+                self.ruined_at_view[time - 1] += i == 0
+
+
+def scan_draws(
+    Scan scan,
+    const double[:, ::1] hours,
+    const double[:, ::1] covered,
+    const double[::1] contribution_rate,
+    const double[::1] premium,
+    const double[::1] expenses,
+):
+    """Scan the changes k H - r n - expenses of the exact engine's (paths, horizon) draws."""
+    cdef Py_ssize_t first, lane, path, t, horizon = scan.horizon
+    cdef double *tile = scan.tile
+    with nogil:
+        for first from 0 <= first < scan.paths by TILE:
+            for lane in range(TILE):
+                path = min(first + lane, scan.paths - 1)
+                for t in range(horizon):
+                    tile[t * TILE + lane] = (
+                        contribution_rate[t] * hours[path, t]
+                        - premium[t] * covered[path, t]
+                        - expenses[t]
+                    )
+            scan.take_tile(first)
+
+
+def first_ruins(
+    const double[:, ::1] changes, const double[:] reserve, double[::1] balance, int64_t[::1] times,
+    int64_t elapsed,
+):
+    """Carry the scan of a caller's (paths, periods) changes on from `balance`, after `elapsed`
+    periods, setting each time of ruin that is still 0. Returns whether all stayed finite."""
+    cdef double[STRETCH * TILE] tile
+    cdef double[STRETCH] undiscounted
+    cdef double[TILE] running
+    cdef const double *rows[TILE]
+    cdef Py_ssize_t first, start, lane, path, t, periods, survived, paths = changes.shape[0]
+    cdef bint finite = True
+    with nogil:
+        for t in range(STRETCH):
+            undiscounted[t] = 1
+        for first from 0 <= first < paths by TILE:
+            for lane in range(TILE):
+                path = min(first + lane, paths - 1)
+                rows[lane], running[lane] = &changes[path, 0], balance[path]
+            for start from 0 <= start < changes.shape[1] by STRETCH:
+                periods = min(<Py_ssize_t>STRETCH, changes.shape[1] - start)
+                for t in range(periods):
+                    for lane in range(TILE):
+                        tile[t * TILE + lane] = rows[lane][start + t]
+                simd.scan(periods, TILE, undiscounted, running, tile, NULL, NULL)
+                for path in range(first, min(first + TILE, paths)):
+                    survived = periods_survived(&tile[path - first], periods, reserve[path])
+                    if times[path] == 0 and survived < periods:
+                        times[path] = elapsed + start + survived + 1
+            for path in range(first, min(first + TILE, paths)):
+                balance[path] = running[path - first]
+                finite &= isfinite(balance[path]) != 0
+    return finite

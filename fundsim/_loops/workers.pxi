@@ -1,0 +1,85 @@
+# The per-worker simulation of hours and coverage.
+
+
+def add_workers(
+    crew,
+    const int32_t[:, :, ::1] needed,
+    const int32_t[:, ::1] level,
+    const float[:, ::1] multiplier,
+    uint64_t first_path,
+    uint32_t first_worker,
+    uint32_t stop_worker,
+    double[:, ::1] hours,
+    double[:, ::1] covered,
+):
+    """Add a range of workers' quanta of hours and coverage to two (paths, horizon) arrays.
+
+    `crew` is a `Crew`. What the economy moves comes with a row for each path, or one row for all:
+    `needed` (rows, windows, horizon), and `level` and `multiplier` (rows, warm_up + horizon).
+    `level` is None without a bank, and `multiplier` without both a pool and an economy.
+    """
+    cdef const int32_t[::1] lengths = crew.lengths, first_year = crew.first_year
+    cdef const int32_t[:, ::1] ends = crew.ends, years = crew.years
+    cdef const int32_t[:, ::1] recent = crew.recent, earned = crew.earned
+    cdef const int32_t[:, :, ::1] bank_states = crew.bank_states
+    cdef Scratch window_memory = Scratch(lengths.shape[0] * sizeof(Window))
+    cdef Scratch bank_memory = Scratch(len(crew.banks) * sizeof(Bank))
+    cdef Window *windows = <Window *>window_memory.data
+    cdef Bank *banks = <Bank *>bank_memory.data
+    cdef Py_ssize_t i, path
+
+    cdef Workforce w
+    w.key, w.sd, w.warm_up, w.horizon = crew.key, crew.sd, crew.warm_up, hours.shape[1]
+    w.windows, w.window_count = windows, lengths.shape[0]
+    w.banks, w.bank_count = banks, len(crew.banks)
+    w.pool = Pool(0, 0, NULL, NULL, NULL)
+    w.stride, w.recent, w.earned, w.earned_periods = 0, NULL, NULL, 0
+    if years is not None:
+        w.pool = Pool(first_year.shape[0] - 1, years.shape[1], &first_year[0], &years[0, 0], NULL)
+    if recent is not None:
+        w.stride, w.recent = recent.shape[1], &recent[0, 0]
+    if earned is not None:
+        w.earned, w.earned_periods = &earned[0, 0], earned.shape[0]
+    for i in range(w.window_count):
+        windows[i].length, windows[i].end = lengths[i], &ends[i, 0]
+    for i, bank in enumerate(crew.banks):
+        banks[i].charge, banks[i].initial, banks[i].cap = bank.charge, bank.initial, bank.cap
+        banks[i].first_row, banks[i].first_closing = bank.first_row, bank.first_closing
+        banks[i].every, banks[i].reach, banks[i].patience = bank.every, bank.reach, bank.patience
+        banks[i].opening = NULL
+        if bank_states is not None:
+            banks[i].opening = &bank_states[i, 0, 0]
+
+    cdef Scratch scratch = Scratch((w.warm_up + 4 * w.horizon + 2) * ALIGNMENT)
+    with nogil:
+        for path in range(hours.shape[0]):
+            for i in range(w.window_count):
+                windows[i].needed = &needed[min(path, needed.shape[0] - 1), i, 0]
+            for i in range(w.bank_count):
+                banks[i].level = &level[min(path, level.shape[0] - 1), 0]
+            if multiplier is not None:
+                w.pool.multiplier = &multiplier[min(path, multiplier.shape[0] - 1), 0]
+            simd.workers(
+                &w, first_path + path, first_worker, stop_worker,
+                &hours[path, 0], &covered[path, 0], scratch.data,
+            )
+
+
+def summarise_counts(const double[:, ::1] counts):
+    """Each column's sum and sum of squares about the first row, and each row's mean."""
+    cdef Py_ssize_t path, t, horizon = counts.shape[1]
+    sums, squares, means = np.zeros(horizon), np.zeros(horizon), np.empty(counts.shape[0])
+    cdef double[::1] total = sums, square = squares, mean = means
+    cdef double gap
+    cdef int64_t row_total
+    with nogil:
+        for path in range(counts.shape[0]):
+            for t in range(horizon):
+                gap = counts[path, t] - counts[0, t]
+                total[t] += gap
+                square[t] += gap * gap
+            row_total = 0
+            for t in range(horizon):
+                row_total += <int64_t>counts[path, t]
+            mean[path] = row_total / <double>horizon
+    return sums, squares, means

@@ -1,0 +1,58 @@
+/* Work on a tile of paths, each lane a path: correlated changes, and the ruin scan. */
+
+enum { TILE_VECTORS = TILE / DOUBLES };
+
+/* changes[t] = mean[t] + the sum over j of factor[t][j] normals[t - j].
+ * Scratch holds `horizon` rows of a tile of doubles. */
+static void correlate(int horizon, int band, const double *mean, const double *factor,
+                      const float *normals, double *changes, void *scratch)
+{
+    vd *wide = scratch;
+    for (ptrdiff_t t = 0; t < horizon; t++, factor += band + 1, wide += TILE_VECTORS) {
+        vd sum[TILE_VECTORS];
+        EACH(v, TILE_VECTORS) {
+            wide[v] = widen_f(normals + t * TILE + v * DOUBLES);
+            sum[v] = fused(splat_d(factor[0]), wide[v], splat_d(mean[t]));
+        }
+        for (ptrdiff_t j = 1; j <= band && j <= t; j++)
+            EACH(v, TILE_VECTORS)
+                sum[v] = fused(splat_d(factor[j]), wide[v - j * TILE_VECTORS], sum[v]);
+        EACH(v, TILE_VECTORS) store_d(changes + t * TILE + v * DOUBLES, sum[v]);
+    }
+}
+
+/* The ruin scan. Adds each period's discounted change to `balance`, and overwrites the change
+ * with the lowest balance so far: a reserve is ruined by then if that is at most minus the
+ * reserve. If given, `totals` takes in the first `paths` lanes, and `kept` every balance. */
+static void scan(int periods, int paths, const double *discount, double *balance, double *tile,
+                 const Totals *totals, double *kept)
+{
+    double counted[TILE];
+    vd running[TILE_VECTORS], lowest[TILE_VECTORS];
+    for (int lane = 0; lane < TILE; lane++) counted[lane] = lane < paths;
+    EACH(v, TILE_VECTORS) {
+        running[v] = load_d(balance + v * DOUBLES);
+        lowest[v] = splat_d(INFINITY);
+    }
+    for (ptrdiff_t t = 0; t < periods; t++) {
+        const double factor = discount[t];
+        EACH(v, TILE_VECTORS) {
+            double *cell = tile + t * TILE + v * DOUBLES;
+            running[v] += load_d(cell) * factor;
+            lowest[v] = min_d(lowest[v], running[v]);
+            store_d(cell, lowest[v]);
+        }
+        if (kept) EACH(v, TILE_VECTORS) store_d(kept + t * TILE + v * DOUBLES, running[v]);
+        if (totals) {
+            vd gap[TILE_VECTORS], square[TILE_VECTORS];
+            EACH(v, TILE_VECTORS) {
+                gap[v] = running[v] - totals->shift[t];
+                if (paths < TILE) gap[v] *= load_d(counted + v * DOUBLES);
+                square[v] = gap[v] * gap[v];
+            }
+            totals->sum[t] += fold(gap, TILE_VECTORS);
+            totals->squares[t] += fold(square, TILE_VECTORS);
+        }
+    }
+    EACH(v, TILE_VECTORS) store_d(balance + v * DOUBLES, running[v]);
+}

@@ -1,0 +1,67 @@
+"""Builds the compiled module. Everything else is declared in pyproject.toml."""
+
+import os
+import shutil
+from pathlib import Path
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+SIMD = Path("fundsim/_simd")
+SANITIZE = os.environ.get("FUNDSIM_SANITIZE") == "1"
+
+# A contracted multiply-add rounds differently, and results must not depend on the CPU.
+EXACT_ARITHMETIC = ["-ffp-contract=off", "-fno-math-errno"]
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+CLANG_CL_ARCH = {"avx2": ["/arch:AVX2"], "avx512": ["/arch:AVX512"]}
+
+
+class BuildKernels(build_ext):
+    def build_extension(self, ext: Extension) -> None:
+        if self.compiler.compiler_type == "msvc":
+            ext.extra_compile_args = ["/fp:precise"]
+            if shutil.which("clang-cl"):
+                self.compile_vectors_with_clang(ext)
+        elif SANITIZE:
+            ext.extra_compile_args = ["-O1", "-g", "-fno-wrapv", *EXACT_ARITHMETIC, *SANITIZERS]
+            ext.extra_link_args = SANITIZERS
+        else:
+            ext.extra_compile_args = ["-O3", "-g0", "-fvisibility=hidden", *EXACT_ARITHMETIC]
+        super().build_extension(ext)
+
+    def compile_vectors_with_clang(self, ext: Extension) -> None:
+        """MSVC has no vector types, so alone it could build only the plain C kernels."""
+        Path(self.build_temp).mkdir(parents=True, exist_ok=True)
+        flags = ["/c", "/MD", "/O2", *(f"/clang:{flag}" for flag in EXACT_ARITHMETIC)]
+        for source in SIMD.glob("*.c"):
+            target = str(Path(self.build_temp, source.stem + ".obj"))
+            arch = CLANG_CL_ARCH.get(source.stem, [])
+            self.spawn(["clang-cl", *flags, *arch, source.as_posix(), f"/Fo{target}"])
+            ext.sources.remove(source.as_posix())
+            ext.extra_objects.append(target)
+
+
+kernels = Extension(
+    "fundsim._kernels",
+    sources=["fundsim/_kernels.pyx", *sorted(path.as_posix() for path in SIMD.glob("*.c"))],
+    depends=sorted(path.as_posix() for path in SIMD.glob("*.h")),
+    include_dirs=["fundsim", numpy.get_include()],
+    define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
+)
+
+setup(
+    ext_modules=cythonize(
+        [kernels],
+        build_dir="build/checked" if SANITIZE else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": SANITIZE,
+            "initializedcheck": SANITIZE,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+    cmdclass={"build_ext": BuildKernels},
+)
