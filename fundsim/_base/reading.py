@@ -51,6 +51,8 @@ def decode(content: bytes, source: object) -> str:
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{source} is not text: line {line} has a NUL character; save it as UTF-8")
     raise InputError(f"{source} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
@@ -58,7 +60,8 @@ def _likely_encodings(content: bytes) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return (encoding,)
+    # In UTF-16 nearly every other byte is zero; a stray one proves nothing.
     even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
-    if even or odd:
+    if 8 * max(even, odd) > len(content[:200]):
         return ("utf-16-be" if even > odd else "utf-16-le",)
     return ("utf-8", "cp1252")

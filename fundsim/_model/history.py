@@ -116,12 +116,12 @@ class History(Displayed):
         ):
             if found.any():
                 periods = [self.periods[t] for t in np.flatnonzero(found.any(axis=0))]
-                where = some(periods) + (f" (see rows {some(rows)})" if rows else "")
+                where = some("period", periods) + (f" (see {some('row', rows)})" if rows else "")
                 flags.append(f"{what} hours: {found.sum():,}, in {where}. They are kept.")
         if reading and reading.rows_repeated:
             flags.append(
-                f"Rows that repeat an earlier row exactly: {reading.rows_repeated:,} (see rows "
-                f"{some(reading.repeated_at)}). They are summed; delete any that is a mistake."
+                f"Rows that repeat an earlier row exactly: {reading.rows_repeated:,} "
+                f"(see {some('row', reading.repeated_at)}). They are summed; delete any in error."
             )
         return tuple(flags)
 
@@ -216,10 +216,11 @@ def period_label(ordinal: int, dated_per_year: int) -> str:
     return str(ordinal)
 
 
-def some(items: Iterable[object], most: int = 5) -> str:
-    """The first few items, for a message."""
+def some(noun: str, items: Iterable[object], most: int = 5) -> str:
+    """The first few items, for a message: "row 7", or "rows 7, 9"."""
     texts = [str(item) for item in items]
-    return ", ".join(texts[:most]) + (", ..." if len(texts) > most else "")
+    listed = ", ".join(texts[:most]) + (", ..." if len(texts) > most else "")
+    return f"{noun}s {listed}" if len(texts) > 1 else f"{noun} {listed}"
 
 
 def _checked_hours(hours: object) -> Floats:

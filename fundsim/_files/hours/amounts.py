@@ -52,12 +52,13 @@ def read_amounts(
             f"{place(column.first(huge))} is over {MAX_ENTRY:,}, so it is not a number of hours; "
             "correct it, and check that the row's cells are in the right columns"
         )
-    return values[column.codes] + 0.0  # turns -0.0 into 0.0
+    return (values + 0.0).take(column.codes)  # turns -0.0 into 0.0
 
 
 def numbers(cells: Cells, mark: str) -> Floats:
     """The value of each cell under a decimal mark; NaN where it has none."""
-    if mark == ".":
+    # Python's own `float` is much the quickest, but takes "1_0" for 10.
+    if mark == "." and not any("_" in cell for cell in cells if isinstance(cell, str)):
         with contextlib.suppress(ValueError):
             values = cells.astype(np.float64)
             return np.where(np.isfinite(values), values, np.nan)

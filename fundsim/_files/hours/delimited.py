@@ -8,8 +8,8 @@ import contextlib
 import csv
 import io
 import statistics
-from collections.abc import Collection, Iterator
-from itertools import islice
+from collections.abc import Iterator
+from itertools import groupby, islice
 from typing import Any
 
 import numpy as np
@@ -17,13 +17,15 @@ import pandas as pd
 
 from fundsim._base.errors import InputError
 from fundsim._base.reading import decode
-from fundsim._files.hours.table import HEAD_ROWS, MAX_COLUMNS, Column, text_of
+from fundsim._files.hours.table import HEAD_ROWS, MAX_COLUMNS, Cells, Column, Indices, text_of
 
 SEPARATORS = ",;\t|"
 MAX_ROWS = 20_000_000
 MAX_CELLS = 200_000_000
 MAX_LINE_BYTES = 1_000_000
-BLOCK_BYTES = 32_000_000
+BLOCK_BYTES = 1_000_000  # small enough to be parsed within the cache
+
+_SIZES = (8, 16, 24, 32)  # bytes for a cell; longer ones become objects
 
 
 def plain_text(content: bytes) -> bytes:
@@ -51,7 +53,7 @@ class DelimitedTable:
                 self.head.append([text_of(cell) for cell in cells[: MAX_COLUMNS + 1]])
                 self._row_ends.append(end)
 
-    def body(self, header: int, repetitive: Collection[int]) -> list[Column]:
+    def body(self, header: int) -> list[Column]:
         start, first_row = self._row_ends[header], self.first_row + header + 1
         for row, cells in enumerate(self.head[: header + 1], self.first_row):
             self._check_quotes(cells, row, len(self.head[header]))
@@ -59,59 +61,66 @@ class DelimitedTable:
         # Some programs end every row but the header with a separator.
         lengths = [len(cells) for cells in self.head[header + 1 :] if any(cells)]
         width = max(named, statistics.mode(lengths or [0]))
-        lines = self._text.count(b"\n", start)
+        lines = self._count_lines(start, len(self._text))
         if lines > MAX_ROWS or lines * width > MAX_CELLS:
             raise InputError(
                 f"there are {lines:,} rows of {width:,} columns; the limits are {MAX_ROWS:,} rows "
                 f"and {MAX_CELLS:,} cells"
             )
-        blocks, row = [], first_row
+        blocks, row, sizes = [], first_row, [_SIZES[0]] * width
         while start < len(self._text):
-            end = self._text.rfind(b"\n", start, start + BLOCK_BYTES) + 1
-            block = self._regular_block(start, end, width, {*repetitive, *range(named, width)})
+            end = self._text.rfind(b"\n", start, start + BLOCK_BYTES * (1 + width // 20)) + 1
+            block = self._regular_block(start, end, sizes)
             if block is None:
                 block, end = self._irregular_block(start, end, width, row)
             blocks.append(block)
-            start, row = end, row + len(block[0].codes)
+            start, row = end, row + len(block[0])
+        rows = np.arange(row - first_row, dtype=np.int32)
         # Each part is let go once joined, which halves the memory needed.
-        columns = [Column.joined([block.pop(0) for block in blocks]) for _ in range(width)]
+        columns = [_joined([block.pop(0) for block in blocks], rows) for _ in range(width)]
         for unnamed in columns[named:]:
             if (filled := unnamed.stripped().filled()).any():
                 raise self._too_many_cells(first_row + int(filled.argmax()))
         return columns[:named]
 
-    def _regular_block(
-        self, start: int, end: int, width: int, repetitive: Collection[int]
-    ) -> list[Column] | None:
-        """The columns of some whole lines, unless a line is too long or a cell spans lines."""
+    def _regular_block(self, start: int, end: int, sizes: list[int]) -> list[Cells] | None:
+        """The columns of some whole lines, unless a line is too long or a cell spans lines.
+
+        `sizes` has the bytes for each column's cells, or 0 for any length. It grows as need be.
+        """
         if end <= start:
             return None
         # pandas takes the width from the first line, and would not object to that one's length.
-        ruler = (self.separator.join("-" * width) + "\n").encode()
-        kinds: Any = {
-            index: "category" if index in repetitive else object for index in range(width)
-        }
+        ruler = (self.separator.join("-" * len(sizes)) + "\n").encode()
+        quoted = self._text.find(b'"', start, end) >= 0
+        kinds: list[Any] = [f"S{size}" if size else object for size in sizes]
         try:
             frame = pd.read_csv(
                 io.BytesIO(ruler + memoryview(self._text)[start:end]),
                 sep=self.separator,
                 header=None,
-                dtype=kinds,
+                dtype=dict(enumerate(kinds)),
                 na_filter=False,
                 skip_blank_lines=False,
-                skipinitialspace=True,
+                skipinitialspace=quoted,  # slower, and needed only to find a quote after a space
                 low_memory=False,
             )
         except pd.errors.ParserError:
             return None
-        quoted = self._text.find(b'"', start, end) >= 0
-        if quoted and len(frame) - 1 != self._text.count(b"\n", start, end):
+        if quoted and len(frame) - 1 != self._count_lines(start, end):
             return None
-        return [_column(frame[index].iloc[1:]) for index in range(width)]
+        columns = [np.array(frame[index].to_numpy()[1:], kind) for index, kind in enumerate(kinds)]
+        # pandas cuts a cell to fit, so one that fills its last byte may have been longer.
+        cut = [i for i, n in enumerate(sizes) if n and columns[i].view(np.uint8)[n - 1 :: n].any()]
+        for index in cut:
+            sizes[index] = next((size for size in _SIZES if size > sizes[index]), 0)
+        if cut:
+            return self._regular_block(start, end, sizes)
+        return columns
 
     def _irregular_block(
         self, start: int, end: int, width: int, first_row: int
-    ) -> tuple[list[Column], int]:
+    ) -> tuple[list[Cells], int]:
         """The columns of the rows that begin before `end`, and where the last of them stops."""
         flat: list[str] = []
         for row, (cells, stop) in enumerate(self._rows(start, first_row), first_row):
@@ -121,7 +130,7 @@ class DelimitedTable:
             flat += cells[:width] + [""] * (width - len(cells))
             if stop >= end:
                 break
-        return [Column.of(flat[index::width]) for index in range(width)], stop
+        return [np.array(flat[index::width], object) for index in range(width)], stop
 
     def _rows(self, start: int, row: int) -> Iterator[tuple[list[str], int]]:
         """Each row from the offset `start`, with the offset at which it stops."""
@@ -143,6 +152,11 @@ class DelimitedTable:
                 f"row {row} is too long; look for an unclosed quotation mark"
             ) from None
 
+    def _count_lines(self, start: int, end: int) -> int:
+        codes = np.frombuffer(self._text, np.uint8)[start:end]
+        blocks = (codes[at : at + BLOCK_BYTES] for at in range(0, len(codes), BLOCK_BYTES))
+        return sum(int(np.count_nonzero(block == ord("\n"))) for block in blocks)
+
     def _check_quotes(self, cells: list[str], row: int, width: int) -> None:
         for cell in cells:
             if "\n" in cell and cell.count(self.separator) >= width - 1:
@@ -158,7 +172,9 @@ class DelimitedTable:
         )
 
 
-def _column(values: "pd.Series[Any]") -> Column:
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        return Column(values.cat.categories.to_numpy(object), values.cat.codes.to_numpy(np.int32))
-    return Column(values.to_numpy(), np.arange(len(values), dtype=np.int32))
+def _joined(parts: list[Cells], rows: Indices) -> Column:
+    """One column from its blocks, whose cells may be bytes in some and objects in others."""
+    if len({part.dtype.kind for part in parts}) == 1:
+        return Column(np.concatenate(parts), rows)
+    runs = (np.concatenate(list(run)) for _, run in groupby(parts, lambda part: part.dtype.kind))
+    return Column.joined([Column(cells, rows[: len(cells)]).decoded() for cells in runs])

@@ -1,6 +1,5 @@
 """DataFrames."""
 
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ class FrameTable:
         self._levels = [level for level, name in enumerate(levels) if name not in ("", *headings)]
         self.head = [[levels[level] for level in self._levels] + headings]
 
-    def body(self, header: int, repetitive: Collection[int]) -> list[Column]:
+    def body(self, header: int) -> list[Column]:
         levels = [self._frame.index.get_level_values(level) for level in self._levels]
         columns = [values for _, values in self._frame.items()]
         return [_column(pd.Series(values)) for values in (*levels, *columns)]

@@ -57,9 +57,9 @@ def read_hours(
     )
     source: bytes | pd.DataFrame
     if isinstance(path_or_frame, str | os.PathLike):
-        path = as_path("path_or_frame", path_or_frame)
-        if "\n" in str(path) or "\r" in str(path):
+        if any(mark in str(path_or_frame) for mark in "\r\n"):
             raise InputError("path_or_frame must be a file's path, not its content")
+        path = as_path("path_or_frame", path_or_frame)
         name, source = str(path), read_bytes(path, MAX_FILE_BYTES)
     else:
         name, source = "the DataFrame", sources.checked_frame(path_or_frame)

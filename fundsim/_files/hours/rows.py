@@ -53,7 +53,7 @@ class Entries:
 def find_entries(table: Table, layout: Layout) -> Entries:
     """The entries of a long or a wide table. Every other row is counted, or refused."""
     titles = _count_titles(table, layout)
-    body = table.body(layout.header, _repetitive(table, layout))
+    body = table.body(layout.header)
     for index in layout.keys:
         body[index] = body[index].as_text()
     for index in layout.hours:
@@ -67,46 +67,44 @@ def find_entries(table: Table, layout: Layout) -> Entries:
         "rows_title": titles + int(headers.sum()),
         "rows_total": int(totals.sum()),
     }
-    by_column = [np.flatnonzero(data & body[index].filled()) for index in layout.hours]
-    sizes = [len(rows) for rows in by_column]
-    rows = np.concatenate(by_column, dtype=np.int32)
-    position = np.repeat(np.arange(len(sizes), dtype=np.int16), sizes)
+    filled = {index: np.flatnonzero(data & body[index].filled()) for index in layout.hours}
+    used = [index for index in layout.hours if len(filled[index])]
+    sizes = [len(filled[index]) for index in used]
+
+    def for_entries(column: Column) -> Column:
+        if len(used) == 1:
+            return column.take(filled[used[0]])
+        column = column.take(np.flatnonzero(data))
+        return Column(column.cells, column.codes[(np.cumsum(data) - 1)[rows]])
+
+    rows = np.concatenate([filled[index] for index in used], dtype=np.int32)
     if layout.period is None:
-        dated = Column.of(headings.period_in(layout.headings[index]) for index in layout.hours)
-        period = dated.take(position)
+        texts = np.array([headings.period_in(layout.headings[index]) for index in used], object)
+        period = Column(texts, np.repeat(np.arange(len(used)), sizes))
     else:
-        period = body[layout.period].take(rows)
+        period = for_entries(body[layout.period])
 
     notes = [layout.note()]
     if len(written := empty[_any_cell(body, empty, bool)]):
         notes.append(
             f"Rows that have text but no hours, skipped as empty: {len(written):,} "
-            f"(see rows {some(first_row + written[:6])})."
+            f"(see {some('row', first_row + written[:6])})."
         )
-    if unused := [index for index, size in zip(layout.hours, sizes, strict=True) if not size]:
+    if unused := [index for index in layout.hours if not len(filled[index])]:
         notes.append(f"Nobody has hours in {layout.describe(*unused)}.")
     return Entries(
         layout=layout,
         body=body,
         first_row=first_row,
         rows=rows,
-        columns=np.array(layout.hours, np.int16)[position],
-        member=body[layout.member].take(rows),
+        columns=np.repeat(np.array(used, np.int16), sizes),
+        member=for_entries(body[layout.member]),
         period=period,
-        year=None if layout.year is None else body[layout.year].take(rows),
-        hours=Column.joined(
-            [body[i].take(r) for i, r in zip(layout.hours, by_column, strict=True)]
-        ),
+        year=None if layout.year is None else for_entries(body[layout.year]),
+        hours=Column.joined([body[index].take(filled[index]) for index in used]),
         counts=counts,
         notes=notes,
     )
-
-
-def _repetitive(table: Table, layout: Layout) -> set[int]:
-    """The columns whose cells recur. Hours do, unless they run to many decimals."""
-    sample = [cells for cells in table.head[layout.header + 1 :] if len(cells) > layout.hours[0]]
-    unrounded = 2 * sum(len(cells[layout.hours[0]]) > 8 for cells in sample) > len(sample)
-    return {*layout.keys, *([] if unrounded else layout.hours)}
 
 
 def _count_titles(table: Table, layout: Layout) -> int:

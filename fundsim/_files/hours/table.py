@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -18,8 +18,10 @@ from fundsim._base.arrays import Bools
 HEAD_ROWS = 100  # how far down the header may be
 MAX_COLUMNS = 20_000
 
+_SMALL_TABLE = 1024  # a hash table that starts small stays in the cache
+
 Cell = str | float  # a float only where the source itself stored a number
-Cells = NDArray[np.object_]
+Cells = NDArray[Any]
 Indices = NDArray[np.integer[Any]]
 
 
@@ -30,14 +32,18 @@ class Table(Protocol):
     first_row: int  # the number that messages give to `head[0]`
     separator: str  # empty unless the table is text
 
-    def body(self, header: int, repetitive: Collection[int]) -> list[Column]:
-        """The columns under `head[header]`. Those in `repetitive` are worth storing compactly."""
+    def body(self, header: int) -> list[Column]:
+        """The columns under `head[header]`."""
         ...
 
 
 @dataclass(frozen=True, repr=False)
 class Column:
-    """A column whose row `i` holds `cells[codes[i]]`, so that a repeated cell is parsed once."""
+    """A column whose row `i` holds `cells[codes[i]]`, so that a repeated cell is parsed once.
+
+    A source may leave the cells as fixed-width UTF-8, a multiple of 8 bytes each, which is far
+    quicker than an object for each. `stripped` and `as_text` decode them.
+    """
 
     cells: Cells
     codes: Indices
@@ -56,23 +62,37 @@ class Column:
         return cls(np.concatenate([part.cells for part in parts]), np.concatenate(codes))
 
     def take(self, rows: Indices) -> Column:
-        """Some rows, with only the cells that they use."""
+        """Some rows, given in order, with only the cells that they use."""
+        if len(rows) == len(self.codes):
+            return self
         codes = self.codes[rows]
         used = np.zeros(len(self.cells), bool)
         used[codes] = True
-        if used.all():
-            return Column(self.cells, codes)
         return Column(self.cells[used], (np.cumsum(used, dtype=np.int32) - 1)[codes])
 
+    def decoded(self) -> Column:
+        if self.cells.dtype == object:
+            return self
+        words = self.cells.view(np.uint64).reshape(len(self.cells), self.cells.itemsize // 8)
+        groups, count = group(words.T)
+        examples = np.empty(count, np.int32)
+        examples[groups] = np.arange(len(groups), dtype=np.int32)
+        texts = np.fromiter(map(bytes.decode, self.cells[examples].tolist()), object, count)
+        return Column(texts, groups.astype(np.int32).take(self.codes))
+
     def stripped(self) -> Column:
-        cells = (cell.strip() if isinstance(cell, str) else cell for cell in self.cells)
-        return Column(np.fromiter(cells, object, len(self.cells)), self.codes)
+        column = self.decoded()
+        cells = [cell.strip() if isinstance(cell, str) else cell for cell in column.cells]
+        return Column(np.array(cells, object), column.codes)
 
     def as_text(self) -> Column:
         """The column as clean text, with each distinct text once."""
-        first, distinct = pd.factorize(self.cells)
-        second, texts = pd.factorize(np.fromiter(map(text_of, distinct), object, len(distinct)))
-        return Column(texts, second.astype(np.int32)[first][self.codes])
+        column = self.decoded()
+        first, cells = pd.factorize(column.cells)
+        second, texts = pd.factorize(np.fromiter(map(text_of, cells), object, len(cells)))
+        if len(texts) == len(column.cells):
+            return Column(texts, column.codes)
+        return Column(texts, second.astype(np.int32)[first][column.codes])
 
     def filled(self) -> Bools:
         """Which rows are not blank."""
@@ -90,6 +110,29 @@ class Column:
         if chosen.all() or not chosen.any():
             return np.full(len(self.codes), chosen.any())
         return chosen[self.codes]
+
+
+def group(keys: Iterable[Indices]) -> tuple[Indices, int]:
+    """Number the rows so that those equal in every key share a number; and count the numbers."""
+    groups, count = np.zeros(0, np.int64), 0
+    for key in keys:
+        if count:
+            if not key.any():
+                continue
+            if key.max() >= 2**32:
+                key = pd.factorize(key, size_hint=_SMALL_TABLE)[0]
+            groups <<= 32
+            key = np.bitwise_or(groups, key, out=groups, dtype=np.int64, casting="unsafe")
+        groups, values = pd.factorize(key, size_hint=_SMALL_TABLE)
+        count = len(values)
+    return groups, count
+
+
+def distinct(indices: Indices) -> Indices:
+    """Indices in order, each once; much quicker than `np.unique`."""
+    present = np.zeros(indices.max(initial=0) + 1, bool)
+    present[indices] = True
+    return np.flatnonzero(present)
 
 
 def cell_of(value: Any) -> Cell:

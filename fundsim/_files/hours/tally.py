@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from fundsim._base.arrays import Bools, Floats, Ints
+from fundsim._base.arrays import Bools
 from fundsim._base.errors import InputError
 from fundsim._files.hours.amounts import read_amounts
 from fundsim._files.hours.layout import Layout
 from fundsim._files.hours.options import Options
 from fundsim._files.hours.rows import Entries, find_entries
-from fundsim._files.hours.table import Indices, Table
+from fundsim._files.hours.table import Indices, Table, distinct, group
 from fundsim._files.hours.timeline import read_timeline
 from fundsim._model.history import MAX_HOURS, History, Reading, clock_hours
 
@@ -36,23 +36,30 @@ def history(table: Table, layout: Layout, options: Options) -> History:
             f"{shape[0]:,} members over {shape[1]:,} periods exceed the limit of "
             f"{MAX_MEMBER_PERIODS:,} member-periods; keep fewer years"
         )
-    slots = (ranks * shape[1])[entries.member.codes] + timeline.places
-    shared = np.flatnonzero((np.bincount(slots) > 1)[slots])
-    hours = _sums(slots, values, shared, shape[0] * shape[1])
-    totals = hours[slots]
-    if (huge := np.abs(totals) > MAX_HOURS).any():
+    slots = (ranks * shape[1]).take(entries.member.codes)
+    slots += timeline.places
+    leaders = _first_in_slot(slots, shape[0] * shape[1])
+    followers = np.flatnonzero(leaders != np.arange(len(leaders), dtype=np.int32))
+    shared = np.concatenate([distinct(leaders[followers]), followers])
+    totals = values.copy()
+    ticks = np.bincount(leaders[shared], np.rint(values[shared] * _TICKS_PER_HOUR))
+    totals[shared] = ticks[leaders[shared]] / _TICKS_PER_HOUR
+    if (huge := (totals > MAX_HOURS) | (totals < -MAX_HOURS)).any():
         raise InputError(
             f"{entries.place(int(huge.argmax()))} is part of a total of over {MAX_HOURS:,} hours "
             "for one member and period; check that member= names the right column"
         )
-    merged = np.unique(entries.rows[shared[pd.Index(slots[shared]).duplicated()]])
-    repeated = _repeated_rows(entries, slots, values, shared)
+    hours = np.full(shape, np.nan)
+    hours.reshape(-1)[slots] = totals
+    # Only a row that shares its member, period and hours with another can repeat it.
+    twins = pd.Index(leaders[shared] * float(MAX_HOURS) + values[shared]).duplicated(keep=False)
+    repeated = _repeated_rows(entries, distinct(entries.rows[shared[twins]]))
 
     def listed(chosen: Bools) -> tuple[int, ...]:
-        return _row_numbers(entries, np.unique(entries.rows[chosen]))
+        return _row_numbers(entries, distinct(entries.rows[chosen]))
 
     reading = Reading(
-        rows_merged=len(merged),
+        rows_merged=len(distinct(entries.rows[followers])),
         rows_repeated=len(repeated),
         negative_corrections=int((values < 0).sum()),
         repeated_at=_row_numbers(entries, repeated),
@@ -62,7 +69,7 @@ def history(table: Table, layout: Layout, options: Options) -> History:
         **entries.counts,
     )
     return History(
-        hours=hours.reshape(shape),
+        hours=hours,
         members=members.tolist(),
         periods=timeline.labels,
         periods_per_year=timeline.per_year,
@@ -70,25 +77,19 @@ def history(table: Table, layout: Layout, options: Options) -> History:
     )
 
 
-def _sums(slots: Ints, values: Floats, shared: Indices, size: int) -> Floats:
-    """The total in each slot, or NaN. `shared` lists the entries that are not alone in theirs."""
-    hours = np.full(size, np.nan)
-    hours[slots] = values
-    groups, summed = pd.factorize(slots[shared])
-    ticks = np.bincount(groups, np.rint(values[shared] * _TICKS_PER_HOUR))
-    hours[summed] = ticks / _TICKS_PER_HOUR
-    return hours
+def _first_in_slot(slots: Indices, size: int) -> Indices:
+    """For each entry, the first entry that has the same member and period."""
+    first = np.full(size, len(slots), np.int32)
+    np.minimum.at(first, slots, np.arange(len(slots), dtype=np.int32))
+    return first[slots]
 
 
-def _repeated_rows(entries: Entries, slots: Ints, values: Floats, shared: Indices) -> Indices:
-    """The rows that equal an earlier row in every column, used or not."""
-    twins = pd.DataFrame({"slot": slots[shared], "hours": values[shared]}).duplicated(keep=False)
-    rows = np.unique(entries.rows[shared[twins.to_numpy()]])
-    groups = np.zeros(len(rows), np.int64)
-    for column in entries.body if len(rows) else ():
-        texts = column.take(rows).as_text()
-        groups = pd.factorize(groups * len(texts.cells) + texts.codes)[0]
-    return rows[pd.Index(groups).duplicated()]
+def _repeated_rows(entries: Entries, suspects: Indices) -> Indices:
+    """Those of the suspect rows that equal an earlier one in every column, used or not."""
+    if not len(suspects):
+        return suspects
+    groups, _ = group(column.take(suspects).as_text().codes for column in entries.body)
+    return suspects[pd.Index(groups).duplicated()]
 
 
 def _row_numbers(entries: Entries, rows: Indices) -> tuple[int, ...]:

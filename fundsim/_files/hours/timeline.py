@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fundsim._base.arrays import Ints
 from fundsim._base.errors import InputError
 from fundsim._files.hours import headings, periods
 from fundsim._files.hours.options import Options
 from fundsim._files.hours.periods import Stamp
 from fundsim._files.hours.rows import Entries
-from fundsim._files.hours.table import Column
+from fundsim._files.hours.table import Column, Indices
 from fundsim._model.history import YEARS, period_label
 
 MAX_DISTINCT_PERIODS = 200_000  # spellings and times of day included
@@ -25,7 +24,7 @@ class Timeline:
 
     labels: list[str]
     per_year: int
-    places: Ints
+    places: Indices
     notes: list[str]
 
 
@@ -59,7 +58,7 @@ def read_timeline(entries: Entries, options: Options) -> Timeline:
     _check_consecutive(Column(ordinals, column.codes), dated_per_year, entries)
     first, last = int(ordinals.min()), int(ordinals.max())
     labels = [period_label(ordinal, dated_per_year) for ordinal in range(first, last + 1)]
-    return Timeline(labels, per_year, (ordinals - first)[column.codes], notes)
+    return Timeline(labels, per_year, (ordinals - first).astype(np.int32).take(column.codes), notes)
 
 
 def _with_years(entries: Entries, per_year: int | None) -> Column:

@@ -2,7 +2,7 @@
 
 import contextlib
 import io
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from fundsim._base.errors import InputError
@@ -25,7 +25,7 @@ class SheetTable:
         rows = sheet.to_python(skip_empty_area=False, nrows=HEAD_ROWS)
         self.head = [[text_of(cell_of(value)) for value in row] for row in rows]
 
-    def body(self, header: int, repetitive: Collection[int]) -> list[Column]:
+    def body(self, header: int) -> list[Column]:
         with _refusing_damage():
             rows = self._sheet.to_python(skip_empty_area=False)
             width = len(rows[header])
