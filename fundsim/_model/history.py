@@ -6,6 +6,7 @@ Member IDs may be Social Security numbers, so nothing here prints, exports or ra
 from __future__ import annotations
 
 import contextlib
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -152,7 +153,8 @@ class History(Displayed):
         low, high = np.nanpercentile(self.hours, [10, 90], axis=0)
         ax.plot(places, self._by_period()["mean_hours"], ".-", color=colour, label="mean")
         ax.fill_between(places, low, high, color=colour, alpha=0.2, lw=0, label="middle 80%")
-        ticks = places[:: -(-len(places) // 6)]
+        step, year = math.ceil(len(places) / 6), self.periods_per_year
+        ticks = places[:: step if 2 * step <= year else math.ceil(step / year) * year]
         ax.set_xticks(ticks, [self.periods[t] for t in ticks])
         ax.set(title="Hours of active members", xlabel="Period", ylabel="Hours")
         ax.set_ylim(bottom=min(0, low.min()))
@@ -204,7 +206,7 @@ class History(Displayed):
 
 def clock_hours(periods_per_year: int) -> int:
     """The hours on the clock in the longest period: more than anybody can work."""
-    return _CLOCK_HOURS.get(periods_per_year, 24 * -(-366 // periods_per_year))
+    return _CLOCK_HOURS.get(periods_per_year, 24 * math.ceil(366 / periods_per_year))
 
 
 def period_label(ordinal: int, dated_per_year: int) -> str:

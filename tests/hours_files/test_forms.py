@@ -152,7 +152,7 @@ def test_separate_year_and_month(read, months, options):
 
 
 def test_wide_with_a_row_for_each_year(read):
-    history = read("Member,Year,Nov,Dec,Jan,Total Hours\nA,2023,1,2,,3\nA,2024,,,4,4\n")
+    history = read("Member,Year,Jan,Nov,Dec,Total Hours\nA,2023,,1,2,3\nA,2024,4,,,4\n")
     assert history.periods == ("2023-11", "2023-12", "2024-01")
     assert history.hours.tolist() == [[1, 2, 4]]
 
@@ -166,6 +166,8 @@ def test_wide_with_a_row_for_each_year(read):
         ("Quarter", "2023-10-01|2024-01-01", {}, "2023-Q4 2024-Q1", 4),
         ("Month", "2023-12|2024-03", {"periods_per_year": 4}, "2023-Q4 2024-Q1", 4),
         ("Date", "2021-12-31|2022-12-31|2023-12-31", {}, "2021 2022 2023", 1),
+        ("Plan Year", "1980|1981", {}, "1980 1981", 1),
+        ("Plan Year,Month", "2023,12|2024,1", {"year": "plan year"}, "2023-12 2024-01", 12),
         ("Year", "1980|1981", {}, "1980 1981", 1),
         ("Period", "9|10|11", {}, "9 10 11", 12),
         ("Period", "1|2", {"periods_per_year": 52}, "1 2", 52),

@@ -58,6 +58,10 @@ SHEET = "xl/worksheets/sheet1.xml"
         (HEADER + "A,1/31/2024,5\nA,29/2/2024,5", "row 3.* different order"),
         ("Member,Year,Month,Hours\nA,2024,1,5\nA,x,2,5", "row 3, column 2 .* not a year"),
         ("Member,Year,Month,Hours\nA,2024,12,5\nA,2024,13,5", "row 3.* not a period"),
+        ("Member,Fiscal Year,Month,Hours\nA,2024,7,5", "may not hold calendar years.*year="),
+        ("Member,Year,Dec,Jan\nA,2024,5,5", "may not hold calendar years.*year="),
+        ("Member,Year,Benefit Month,Hours\nA,2024,7,5", "could each be the period.*period="),
+        ("Member,Year,Period,Hours\nA,2023,13,5\nA,2024,12,5", "row 2.* not a period"),
         ("Member;Year;Hours\nA;2024;2,080", "row 2.* decimals or thousands.*decimal="),
         ("Member;Month;Hours\nA;1;2,5\nB;1;2,5\nC;1;2.5", "row 4.* different decimal mark"),
         ("Member,Jan-24,Feb-24\nA,5,x", r"row 2, column 3 \('Feb-24'\) is not a number"),
@@ -129,6 +133,10 @@ def test_size_limits(read, monkeypatch, module, limit):
 
 def test_an_endless_line(refusal):
     assert "row 3 is too long" in refusal(GOOD + "," * 3_000_000)
+
+
+def test_a_small_file_that_stands_for_a_huge_table(refusal):
+    assert "far shorter" in refusal("Member,Month,Hours" + "," * 9000 + "\n" * 9000)
 
 
 def test_sheets(refusal, workbook):

@@ -25,6 +25,7 @@ MAX_CELLS = 200_000_000
 MAX_LINE_BYTES = 1_000_000
 BLOCK_BYTES = 1_000_000  # small enough to be parsed within the cache
 
+_FEW_CELLS = 2_000_000
 _SIZES = (8, 16, 24, 32)  # bytes for a cell; longer ones become objects
 
 
@@ -66,6 +67,12 @@ class DelimitedTable:
             raise InputError(
                 f"there are {lines:,} rows of {width:,} columns; the limits are {MAX_ROWS:,} rows "
                 f"and {MAX_CELLS:,} cells"
+            )
+        # Short rows are padded, so a small file of them under a long header could fill the memory.
+        if lines * width > max(2 * len(self._text), _FEW_CELLS):
+            raise InputError(
+                f"most of the {lines:,} rows are empty or far shorter than the header; "
+                "delete the empty rows and columns"
             )
         blocks, row, sizes = [], first_row, [_SIZES[0]] * width
         while start < len(self._text):

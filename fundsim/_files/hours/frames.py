@@ -1,9 +1,8 @@
 """DataFrames."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from fundsim._files.hours.table import Column, cell_of, text_of
 
@@ -24,7 +23,7 @@ class FrameTable:
     def body(self, header: int) -> list[Column]:
         levels = [self._frame.index.get_level_values(level) for level in self._levels]
         columns = [values for _, values in self._frame.items()]
-        return [_column(pd.Series(values)) for values in (*levels, *columns)]
+        return [_column(values.array) for values in (*levels, *columns)]
 
 
 def _heading(label: object) -> str:
@@ -32,9 +31,11 @@ def _heading(label: object) -> str:
     return " ".join(text_of(cell_of(part)) for part in parts).strip()
 
 
-def _column(values: "pd.Series[Any]") -> Column:
+def _column(values: ExtensionArray) -> Column:
     # Mixed objects may not be hashable, and True would pass for 1.
-    if values.dtype == object and pd.api.types.infer_dtype(values) != "string":
-        return Column.of(values)
-    codes, distinct = pd.factorize(values.array, use_na_sentinel=False)
+    if pd.api.types.is_object_dtype(values.dtype):
+        objects = np.asarray(values)
+        if pd.api.types.infer_dtype(objects) != "string":
+            return Column.of(objects)
+    codes, distinct = values.factorize(use_na_sentinel=False)
     return Column(np.fromiter(map(cell_of, distinct), object, len(distinct)), codes)

@@ -58,6 +58,15 @@ def mentions_hours(heading: str) -> bool:
     return plainly_hours(heading) or any(word in key(heading) for word in ("hours", "hrs"))
 
 
+def mentions_part_of_year(heading: str) -> bool:
+    return bool(re.search("month|mth|quarter|qtr|period|week", key(heading).replace("monthly", "")))
+
+
+def fiscal(heading: str) -> bool:
+    """Whether a column of years may not be of calendar years."""
+    return key(heading).startswith(("plan", "fiscal"))
+
+
 def period_in(heading: str) -> str:
     """The period that a wide table's heading names, as in "Hours Mar-24"; empty if none."""
     text = _HOURS_WORD.sub("", heading[:_LONGEST].casefold()).strip(" _-:()")

@@ -69,21 +69,8 @@ def find_layout(table: Table, options: Options) -> Layout:
         )
     if len(row.cells) > MAX_COLUMNS:
         raise InputError(f"the table has over {MAX_COLUMNS:,} columns, which is the limit")
-    member, period, year = row.only("member"), None, None
-    if row.wide:
-        hours = row.period_columns()
-        if any(periods.is_part_of_year(row.dated[index]) for index in hours) and row.found["year"]:
-            year = row.only("year")
-    else:
-        period = row.only("period" if row.found["period"] or options.period is not None else "year")
-        hours = [row.only("hours")]
-        if row.found["period"] and row.found["year"] not in ([], [period]):
-            year = row.only("year")
-        if options.hours is None and not headings.plainly_hours(row.cells[hours[0]]):
-            raise InputError(
-                f"{_describe(row.cells, *hours)} may not be the hours worked in each period; "
-                "if it is, give hours= its heading"
-            )
+    member = row.only("member")
+    period, year, hours = _wide_columns(row) if row.wide else _long_columns(row, options)
     if options.year is not None:
         row.only("year")
     layout = Layout(header, row.cells, member, period, year, hours)
@@ -162,6 +149,35 @@ class _Row:
         exact = [index for index, cell in enumerate(self.cells) if cell == name.strip() != ""]
         key = headings.key(name)
         return exact or [index for index, other in enumerate(self._keys) if other == key != ""]
+
+
+def _wide_columns(row: _Row) -> tuple[None, int | None, list[int]]:
+    hours = row.period_columns()
+    needs_year = row.found["year"] and any(map(periods.is_part_of_year, row.dated.values()))
+    return None, row.only("year") if needs_year else None, hours
+
+
+def _long_columns(row: _Row, options: Options) -> tuple[int, int | None, list[int]]:
+    year = None
+    if row.found["period"] or options.period is not None:
+        period = row.only("period")
+        if row.found["year"] not in ([], [period]):
+            year = row.only("year")
+    else:
+        period = row.only("year")
+        finer = [i for i, cell in enumerate(row.cells) if headings.mentions_part_of_year(cell)]
+        if finer:
+            raise InputError(
+                f"{_describe(row.cells, period, *finer)} could each be the period; "
+                "give period= the heading of one"
+            )
+    hours = row.only("hours")
+    if options.hours is None and not headings.plainly_hours(row.cells[hours]):
+        raise InputError(
+            f"{_describe(row.cells, hours)} may not be the hours worked in each period; "
+            "if it is, give hours= its heading"
+        )
+    return period, year, [hours]
 
 
 def _best_row(table: Table, options: Options) -> tuple[int, _Row]:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -29,8 +30,15 @@ class Timeline:
 
 
 def read_timeline(entries: Entries, options: Options) -> Timeline:
+    if len(entries.period.cells) > MAX_DISTINCT_PERIODS:
+        raise InputError(
+            f"the periods have over {MAX_DISTINCT_PERIODS:,} different values, which is the limit; "
+            "check that period= names the right column, and remove any times of day"
+        )
     index = entries.layout.period
     hint = None if index is None else headings.units_per_year(entries.layout.headings[index])
+    if options.year is None:
+        _check_calendar_years(entries)
     column = _with_years(entries, hint or options.periods_per_year)
     stamps = _stamps(column, entries, options.day_first)
     ordinals, unit = np.array([stamp.ordinal for stamp in stamps]), stamps[0].unit
@@ -61,14 +69,24 @@ def read_timeline(entries: Entries, options: Options) -> Timeline:
     return Timeline(labels, per_year, (ordinals - first).astype(np.int32).take(column.codes), notes)
 
 
+def _check_calendar_years(entries: Entries) -> None:
+    """A year from July to June would have its halves swapped, with no gap to show it."""
+    layout = entries.layout
+    parts = [text for text in entries.period.cells if periods.is_part_of_year(text)]
+    if layout.year is None or not parts:
+        return
+    stamps = [stamp for part in parts if (stamp := periods.parse(f"2000 {part}", False))]
+    out_of_order = layout.period is None and stamps != sorted(stamps)
+    if out_of_order or headings.fiscal(layout.headings[layout.year]):
+        raise InputError(
+            f"{layout.describe(layout.year)} may not hold calendar years; if it does, give year= "
+            "its heading, and otherwise write each period with its own year, as 2024-03"
+        )
+
+
 def _with_years(entries: Entries, per_year: int | None) -> Column:
     """The periods, with the year put to any bare month or quarter."""
     parts, years = entries.period, entries.year
-    if len(parts.cells) > MAX_DISTINCT_PERIODS:
-        raise InputError(
-            f"the periods have over {MAX_DISTINCT_PERIODS:,} different values, which is the limit; "
-            "check that period= names the right column, and remove any times of day"
-        )
     if years is None or not any(map(periods.is_part_of_year, parts.cells)):
         return parts
     digits = [periods.tidy(text) for text in years.cells]
@@ -76,9 +94,8 @@ def _with_years(entries: Entries, per_year: int | None) -> Column:
         place = entries.place(years.first(bad), entries.layout.year)
         raise InputError(f"{place} is not a year; write it as 2024")
     codes, pairs = pd.factorize(parts.codes.astype(np.int64) * len(digits) + years.codes)
-    numbers = [int(text) for text in map(periods.tidy, parts.cells) if text.isdecimal()]
-    # Periods that count on past 12, each in a single year, need no year to tell them apart.
-    if len(pairs) == len(numbers) == len(parts.cells) and max(numbers) > 12 and len(digits) > 1:
+    named = [(parts.cells[pair // len(digits)], digits[pair % len(digits)]) for pair in pairs]
+    if _counts_on(named):
         return parts
 
     def dated(part: str, year: str) -> str:
@@ -87,8 +104,16 @@ def _with_years(entries: Entries, per_year: int | None) -> Column:
         quarter = "q" if per_year == 4 and periods.tidy(part).isdecimal() else ""
         return f"{periods.full_year(year)} {quarter}{periods.tidy(part).lstrip('0')}"
 
-    texts = (dated(parts.cells[pair // len(digits)], digits[pair % len(digits)]) for pair in pairs)
-    return Column(np.fromiter(texts, object), codes)
+    return Column(np.array([dated(part, year) for part, year in named], object), codes)
+
+
+def _counts_on(named: list[tuple[str, str]]) -> bool:
+    """Whether period numbers run on past 12 from year to year, and so need no year."""
+    if not all(periods.tidy(part).isdecimal() for part, _ in named):
+        return False
+    pairs = sorted({(periods.full_year(year), int(periods.tidy(part))) for part, year in named})
+    rising = all(one[1] < other[1] for one, other in pairwise(pairs))
+    return rising and pairs[-1][1] > 12 and pairs[0][0] < pairs[-1][0]
 
 
 def _stamps(column: Column, entries: Entries, day_first: bool | None) -> list[Stamp]:
