@@ -85,12 +85,12 @@ def _minimise(fitter: Method, sample: Sample) -> tuple[float, float]:
     position = (inverse_age - middle) / spread
 
     def curve(steepness: float | Floats) -> Floats:
-        shape = np.exp(np.multiply.outer(steepness, position))
-        fitted: Floats = fitter.level(sample, shape)[..., None] * shape
-        return fitted
+        shape: Floats = np.exp(np.multiply.outer(steepness, position))
+        return fitter.level(sample, shape)[..., None] * shape
 
     def slope(steepness: float | Floats) -> Floats:
-        return fitter.slopes(sample, curve(steepness)) @ position
+        total: Floats = fitter.slopes(sample, curve(steepness)) @ position
+        return total
 
     scanned = slope(_STEEPNESS)
     candidates = [_STEEPNESS[0], _STEEPNESS[-1]]

@@ -68,7 +68,7 @@ class TestThePapersData:
         b, c, sigma2 = point
         matrix = paper_fit(method).information(b=b, c=c, sigma2=sigma2)
         assert_allclose(matrix[[0, 0, 1, 2], [0, 1, 1, 2]], main, rtol=0.002)
-        # These two are sums that nearly cancel, so the scan's rounding shows in them.
+        # These two are sums that nearly cancel, so small differences in the data show in them.
         assert_allclose(matrix[:2, 2], with_sigma2, rtol=0.15)
 
 

@@ -23,6 +23,7 @@ EXPECTED = LifeTable([60, 61, 62], [0.0125, 0.2, 1])
         f"{CLEAN}63,0\n64,0\n",
         "sep=;\nAge;Qx\n60;0,0125\n61;0,2\n62;1,000\n",
         '"q(x)" , "Age (x)"\n1, 62.0\n2E-1, 61.0\n.0125, 60.0\n',
+        "# age,qx\n# a comment\n6.0e+01,1.25e-02\n6.1e+01,2.00e-01\n6.2e+01,1.00e+00\n",
         ",age,qx\n0,60,0.0125\n1,61,0.2\n2,62,1\n",
         "Age,q_x,lx\n60\u201361,0.0125,9\n61\u201362,0.2,8\n62 and over,1,7\n",
         "age,qx per 1000\n60,12.5\n61,200\n62,1000\n",
@@ -45,6 +46,11 @@ EXPECTED = LifeTable([60, 61, 62], [0.0125, 0.2, 1])
 )
 def test_forms_of_one_table(read, content):
     assert read(content) == EXPECTED
+
+
+@pytest.mark.parametrize(("rate", "expected"), [(0.99999, [0.99999]), (0.1, [0.1, 0])])
+def test_closing_zeros_are_padding_only_after_a_high_rate(read, rate, expected):
+    assert read(f"age,qx\n100,{rate}\n101,0\n").qx.tolist() == expected
 
 
 def test_is_named_after_the_file(read):
@@ -77,6 +83,7 @@ def test_column_picks_among_several(read):
         ("age,qx\n60,0.1\n61,\n", "value on line 3"),
         ("age,qx\n60,0.1\n61,nan\n", "value on line 3 .* 'nan'"),
         ("age,qx\n60,0.1\nsixty-one,0.2\n", "age on line 3"),
+        ("age,qx\n#REF!,0.1\n61,0.2\n", "age on line 2 .* '#REF!'"),
         ("age,qx\n60.5,0.1\n", "age on line 2"),
         ("age,qx\n0,0.1\n1-4,0.2\n", "age on line 3"),
         ("age,qx\n60,0,1\n", "line 2 has 3 fields"),

@@ -34,9 +34,10 @@ def _parse(text: str, issue_age: int | None, part: int | None, column: str | Non
     is_xml = text.lstrip().startswith("<")
     document = xtbml.parse(text) if is_xml else soa_csv.parse(text)
     if document is None:
+        rates = plain_csv.parse(text, column)
         if issue_age is not None or part is not None:
             raise InputError("issue_age and part do not apply to a plain CSV file")
-        return plain_csv.parse(text, column)
+        return rates
     if column is not None:
         raise InputError("column applies only to a plain CSV file")
     return choose_rates(document, issue_age, part)

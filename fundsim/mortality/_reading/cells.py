@@ -76,11 +76,12 @@ def tidy(text: str) -> str:
 
 
 def whole_number(cell: Cell, high: int) -> int:
-    """A number from 0 to `high` with no fraction, such as 45 or 45.0."""
-    match = re.fullmatch(r"\+?([0-9]{1,9})(?:[.,]0{1,2}|\.0+)?", cell.text)
-    if not match or int(match[1]) > high:
+    """A number from 0 to `high` with no fraction, such as 45, 45.0 or 4.5e1."""
+    text = cell.text.replace(",", ".")
+    value = float(text) if re.fullmatch(r"\+?[0-9]+(\.[0-9]*)?([eE][+-]?[0-9]+)?", text) else None
+    if value is None or value > high or not value.is_integer():
         raise checks.refuse(cell.place, f"a whole number from 0 to {high}", cell.text)
-    return int(match[1])
+    return int(value)
 
 
 def _notation(point: str, grouping: str) -> re.Pattern[str]:

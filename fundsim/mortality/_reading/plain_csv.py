@@ -11,6 +11,8 @@ from fundsim.mortality._reading import headings
 from fundsim.mortality._reading.cells import Cell, Row, find_sheet, numbers, tidy, whole_number
 from fundsim.mortality._reading.rates import Rates, from_lx, from_qx
 
+# The space tells a comment from a spreadsheet's #N/A.
+_COMMENT = re.compile(r"#+( |$)")
 _OPEN_AGE = re.compile(r"([0-9]{1,3}) ?(\+|(and|or) (over|older))")
 _AGE_INTERVAL = re.compile("([0-9]{1,3}) ?[-\u2013] ?([0-9]{1,3})")
 
@@ -103,7 +105,7 @@ def _cells_by_age(
 ) -> dict[int, Cell]:
     cells: dict[int, Cell] = {}
     for row in rows:
-        if row.fields == header or row.fields[0].startswith("#"):
+        if row.fields == header or _COMMENT.match(row.fields[0]):
             continue
         # An unquoted 0,5 or 1,000 would otherwise be read as 0 or 1.
         if len(row.fields) > len(header):

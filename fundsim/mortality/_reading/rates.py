@@ -40,9 +40,9 @@ def from_qx(qx: Mapping[int, float]) -> Rates:
                 "per thousand or in percent, the file must say so, with a heading such as "
                 "'qx per 1000' or 'qx (%)', or with a scaling factor of 3 or 2"
             )
-    # Some publishers fill the ages after certain death with zeros.
+    # Some publishers fill the ages past the end with zeros, which would mean that nobody dies.
     last = max((age for age in ages if qx[age]), default=ages[-1])
-    if qx[last] == 1:
+    if qx[last] > 0.5:
         ages = [age for age in ages if age <= last]
     return Rates(ages, [qx[age] for age in ages])
 
