@@ -4,19 +4,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from fundsim._base.arrays import Bools, Floats, Ints
-from fundsim.mixed._binomial import Chance, beta_tail, log_fall, log_peak
+from fundsim.mixed._beta import LOG_UNDERFLOW, beta_tail, log_density_fall, log_height, peak_width
+from fundsim.mixed._binomial import Chance, log_fall, log_peak
 from fundsim.mixed._factor import Factor, LogConditional, Moments, peak_of_product
 from fundsim.mixed._quadrature import log_line_integral
 
 # Up to this m the whole pmf is quick to add up, and its sums are small enough to keep.
 _SUMMED_UP_TO = 100_000
-_LOG_UNDERFLOW = -745.0
-# Beyond this SciPy's incomplete beta can be NaN, and the log odds are as good as normal.
-_NORMAL_FROM = 1e15
-_EXP_SERIES = 1 / special.factorial(np.arange(12, 1, -1))
 
 
 @dataclass(frozen=True)
@@ -37,8 +33,8 @@ class BetaFactor(Factor):
         chance = Chance(p, q, np.log(p), np.log(q))
         surplus = (a * (m - k) - b * k) / total
         log_binomial = log_peak(k, m - k) + log_fall(k, m - k, chance, surplus)
-        log_prior = _log_height(a, b) + log_fall(a, b, chance, -surplus)
-        return log_binomial + log_prior - _log_height(hits, misses)
+        log_prior = log_height(a, b) + log_fall(a, b, chance, -surplus)
+        return log_binomial + log_prior - log_height(hits, misses)
 
     def tail(self, m: int, k: Floats, upper: Bools) -> Floats:
         if m <= _SUMMED_UP_TO:
@@ -46,14 +42,14 @@ class BetaFactor(Factor):
         # A tail that leads away from the mean is at most m times its first term. Skip those that
         # underflow, where the quadrature would labour over the cliff that underflow makes.
         outwards = upper == (k + 0.5 > m * self.moments.p)
-        seen = ~outwards | (self.log_pmf(m, k + upper) + np.log(m) > _LOG_UNDERFLOW)
+        seen = ~outwards | (self.log_pmf(m, k + upper) + np.log(m) > LOG_UNDERFLOW)
         tails = np.zeros(len(k))
         tails[seen] = self._integrated_tail(m, k[seen], upper[seen])
         return tails
 
     def _integrated_tail(self, m: int, k: Floats, upper: Bools) -> Floats:
         # N > k just when p(Z) exceeds a Beta(k + 1, m - k) draw. Averaging the wider variable's
-        # tail over the narrower keeps huge shapes out of the incomplete beta function.
+        # tail over the narrower gives the smoother integrand.
         own, drawn = np.array(self._shapes(k)), np.array([k + 1, m - k])
         own_is_narrow = own.min(axis=0) > drawn.min(axis=0)
         narrow_a, narrow_b = np.where(own_is_narrow, own, drawn)
@@ -67,9 +63,6 @@ class BetaFactor(Factor):
 
     def limit_tail(self, m: int, k: Floats, upper: Bools) -> Floats:
         a, b = self._shapes(k)
-        if min(self.a, self.b) > _NORMAL_FROM:
-            z = np.log(k * b / ((m - k) * a)) / _width(a, b)
-            return special.ndtr(np.where(upper, -z, z))
         p, q = k / m, (m - k) / m
         return beta_tail(a, b, Chance(p, q, np.log(p), np.log(q)), upper)
 
@@ -98,33 +91,9 @@ def _log_beta_mean(
     mode = np.log(a / b)
 
     def log_integrand(step: Floats, rows: Ints) -> Floats:
-        log_density = _log_density_fall(a[rows], b[rows], step)
+        log_density = log_density_fall(a[rows], b[rows], step)
         return log_density + log_f(Chance.from_logit(mode[rows] + step), rows)
 
     other = np.log(hits / misses) - mode
-    centre, width = peak_of_product(0.0, _width(a, b), other, _width(hits, misses))
-    return _log_height(a, b) + log_line_integral(log_integrand, centre, width, m)
-
-
-def _width(a: Floats, b: Floats) -> Floats:
-    """The width of the peak of the density of the log odds."""
-    return np.sqrt(1 / a + 1 / b)
-
-
-def _log_height(a: Floats, b: Floats) -> Floats:
-    """The log of that peak's height."""
-    return np.log(a * b / (a + b)) + log_peak(a, b)
-
-
-def _log_density_fall(a: Floats, b: Floats, step: Floats) -> Floats:
-    """The log of that density `step` from its peak, less `_log_height`."""
-    p, q = a / (a + b), b / (a + b)
-    # It is -(a + b)·log(p·exp(q·step) + q·exp(-p·step)), whose linear terms cancel exactly.
-    bend = p * _exp_beyond_linear(q * step) + q * _exp_beyond_linear(-p * step)
-    far = np.logaddexp(np.log(p) + q * step, np.log(q) - p * step)
-    return -(a + b) * np.where(bend < 1, np.log1p(bend), far)
-
-
-def _exp_beyond_linear(x: Floats) -> Floats:
-    """exp(x) - 1 - x."""
-    return np.where(np.abs(x) < 0.2, x * x * np.polyval(_EXP_SERIES, x), np.expm1(x) - x)
+    centre, width = peak_of_product(0.0, peak_width(a, b), other, peak_width(hits, misses))
+    return log_height(a, b) + log_line_integral(log_integrand, centre, width, m)

@@ -66,28 +66,6 @@ def log_fall(hits: Floats, misses: Floats, chance: Chance, surplus: Floats | Non
     )
 
 
-def beta_tail(a: Floats, b: Floats, chance: Chance, upper: Bools) -> Floats:
-    """P(B > p) where `upper`, else P(B ≤ p), for B ~ Beta(a, b)."""
-    # Work from the nearer end, since the distance to the farther one has been rounded.
-    mirrored = chance.p > chance.q
-    a, b, x, upper = np.broadcast_arrays(
-        np.where(mirrored, b, a),
-        np.where(mirrored, a, b),
-        np.minimum(chance.p, chance.q),
-        upper ^ mirrored,
-    )
-    tail = np.empty(x.shape)
-    tail[upper] = special.betaincc(a[upper], b[upper], x[upper])
-    tail[~upper] = special.betainc(a[~upper], b[~upper], x[~upper])
-    return tail
-
-
-def binomial_tail(m: int, k: Floats, chance: Chance, upper: Bools) -> Floats:
-    """P(N > k) where `upper`, else P(N ≤ k), for 0 ≤ k < m."""
-    # N > k just when the (k + 1)th smallest of m uniform draws is at most p.
-    return beta_tail(k + 1, m - k, chance, ~upper)
-
-
 def _weighted_log_ratio(count: Floats, tries: Floats, surplus: Floats, log_p: Floats) -> Floats:
     """count · log(expected / count), where expected = tries · p = count + surplus."""
     excess = surplus / count

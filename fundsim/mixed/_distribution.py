@@ -42,7 +42,8 @@ class MixedBinomial:
     @quiet
     def pmf(self, k: ArrayLike) -> Floats:
         """P(N = k), which is 0 unless k is a whole number from 0 to m."""
-        return np.exp(self.logpmf(k))
+        pmf: Floats = np.exp(self.logpmf(k))
+        return pmf
 
     @quiet
     def logpmf(self, k: ArrayLike) -> Floats:
@@ -92,6 +93,7 @@ class MixedBinomial:
         """The least count k from 0 to m with P(N ≤ k) ≥ q."""
         return self._quantile(checks.array("q", q, 0, 1)).astype(np.int64)[()]
 
+    @quiet
     def expected_shortfall(self, level: ArrayLike) -> Floats:
         """The mean of N over its highest 1 - `level` of outcomes, for a level from 0 to 1.
 
@@ -99,11 +101,8 @@ class MixedBinomial:
         """
         level = checks.array("level", level, 0, 1)
         k = self._quantile(level)
-        above = np.where(k == 0, self.mean(), 0.0)
-        fill(
-            above, k, (k > 0) & (k < self.m), lambda k: _methods.mean_above(self._factor, self.m, k)
-        )
-        excess = np.maximum(above - k * self._tail(k, upper=True), 0.0)
+        excess = np.zeros(k.shape)
+        fill(excess, k, k < self.m, lambda k: _methods.mean_excess(self._factor, self.m, k))
         return np.minimum(k + excess / np.where(level < 1, 1 - level, np.inf), self.m)
 
     def mean(self) -> float:

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import special
 
 from fundsim._base.arrays import Bools, Floats, Ints
-from fundsim.mixed._binomial import Chance, binomial_tail, log_fall, log_peak
+from fundsim.mixed._beta import binomial_tail
+from fundsim.mixed._binomial import Chance, log_fall, log_peak
 from fundsim.mixed._quiet import quiet
 
 # Takes chances, and a column that says which of the counts k each row of them is for.

@@ -9,7 +9,8 @@ from scipy import special
 
 from fundsim._base.arrays import Bools, Floats, Ints
 from fundsim._base.errors import ApproximationWarning, warn
-from fundsim.mixed._binomial import Chance, binomial_tail
+from fundsim.mixed._beta import binomial_tail
+from fundsim.mixed._binomial import Chance, log_fall, log_peak
 from fundsim.mixed._factor import Factor
 from fundsim.mixed._quiet import quiet
 
@@ -79,12 +80,16 @@ def _chance_of_small_variance(factor: Factor, m: int) -> float:
 
 
 @quiet
-def mean_above(factor: Factor, m: int, k: Floats) -> Floats:
-    """The mean of N·1{N > k}, for whole k from 1 to m - 1."""
+def mean_excess(factor: Factor, m: int, k: Floats) -> Floats:
+    """The mean of max(N - k, 0), for whole k from 0 to m - 1."""
 
-    # Each indicator counts when it is 1 and more than k - 1 of the others are.
-    def log_share(chance: Chance, rows: Ints) -> Floats:
-        others = binomial_tail(m - 1, k[rows] - 1, chance, np.ones(rows.shape, dtype=bool))
-        return chance.log_p + np.log(others)
+    def log_excess(chance: Chance, rows: Ints) -> Floats:
+        # De Moivre's identity, whose terms are of the size of the spread and not of the count.
+        hits, misses = k[rows], m - k[rows]
+        at = np.exp(log_peak(hits, misses) + log_fall(hits, misses, chance))
+        above = binomial_tail(m, hits, chance, np.ones(rows.shape, dtype=bool))
+        excess = chance.surplus(hits, misses) * above + misses * chance.p * at
+        logs: Floats = np.log(excess.clip(0))
+        return logs
 
-    return m * np.exp(factor.log_mean(log_share, m, k))
+    return np.exp(factor.log_mean(log_excess, m, k))

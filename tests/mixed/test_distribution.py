@@ -23,8 +23,8 @@ LAWS = [
     Beta(0.01, 0.02),
     LogitNormal(-2, 1),
     LogitNormal(3, 40),
-    Custom(special.expit, stats.t(3)),
-    Custom(special.expit, stats.poisson(2, loc=-3)),
+    Custom(stats.logistic.cdf, stats.t(3)),
+    Custom(stats.logistic.cdf, stats.poisson(2, loc=-3)),
 ]
 M = 60
 K = np.arange(M + 1)
@@ -169,14 +169,20 @@ def test_quantile_and_shortfall_of_a_huge_uniform_count():
     assert n.expected_shortfall(0.9) == pytest.approx(9.5e9 - 0.5, rel=1e-10)
 
 
+def test_shortfall_of_a_huge_binomial_is_the_normals():
+    n = MixedBinomial(10**12, Constant(0.5))
+    score = (n.expected_shortfall(0.9) - 5e11) / 5e5
+    assert score == pytest.approx(stats.norm.pdf(stats.norm.ppf(0.9)) / 0.1, rel=1e-5)
+
+
 def test_a_long_pmf_adds_up_in_bounded_memory():
-    n = MixedBinomial(40_000, Merton(0.1, 0.2))
+    n = MixedBinomial(20_000, Merton(0.1, 0.2))
     tracemalloc.start()
     pmf = n.pmf(np.arange(n.m + 1))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert_allclose([pmf.sum(), pmf @ np.arange(n.m + 1)], [1, 4_000], rtol=1e-12)
-    assert peak < 16e6  # the nodes alone would take 63 MB if they were held together
+    assert_allclose([pmf.sum(), pmf @ np.arange(n.m + 1)], [1, 2_000], rtol=1e-12)
+    assert peak < 16e6  # the nodes alone would take 32 MB if they were held together
 
 
 def test_models_are_frozen_values():

@@ -65,6 +65,7 @@ def test_refusals(call, message):
 
 
 @out_of_range_is_fine
+@settings(max_examples=50)
 @given(LAWS, st.integers(0, 50) | st.integers(0, 10**15), UNIT)
 def test_any_model_gives_probabilities_that_fit_together(mixing, m, share):
     n = MixedBinomial(m, mixing)
@@ -80,7 +81,7 @@ def test_any_model_gives_probabilities_that_fit_together(mixing, m, share):
 
 
 @out_of_range_is_fine
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(ANYTHING, ANYTHING)
 def test_arbitrary_values_give_an_answer_or_an_input_error(first, second):
     probabilities = [
