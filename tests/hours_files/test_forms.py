@@ -202,6 +202,20 @@ def test_decimals_or_thousands(read, separator, cell, options, hours):
     assert read(text, **options).hours.tolist() == [[hours]]
 
 
+@pytest.mark.parametrize("separator", ",\t")
+def test_unrounded_hours_keep_every_digit(read, refusal, separator):
+    hours = np.random.default_rng(1).normal(140, 30, 200).tolist()
+    rows = [f"{member:03},1,{value!r}" for member, value in enumerate(hours)]
+    text = "\n".join(["Member,Period,Hours", *rows, "", "X,1,"]).replace(",", separator)
+    history = read(text)
+    assert history.hours[:, 0].tolist() == hours
+    assert (history.reading.rows_read, history.reading.rows_empty) == (200, 2)
+    assert "(see row 203)" in repr(history)
+    assert read(text + "(8)").hours[-1, 0] == -8
+    for bad in ("nan", "1_0", "1e999", "x"):
+        assert "row 203, column 3" in refusal(text + bad)
+
+
 def test_workbooks(read, workbook):
     months = [datetime.date(2024, month, 1) for month in (1, 2, 3)]
     long = [
@@ -229,6 +243,7 @@ def test_frames():
         frame.convert_dtypes(),
         frame.astype("category"),
         frame.astype(object),
+        frame.assign(Hours=frame["Hours"].to_numpy().astype(">f8")),
         frame.set_index(["Member ID", "Work Month"]),
         frame.assign(**{"Work Month": dates.dt.tz_localize("UTC")}),
         frame.assign(**{"Work Month": dates.dt.to_period("M"), "extra": [[1]] * 5}),

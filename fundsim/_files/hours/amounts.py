@@ -17,6 +17,7 @@ from fundsim._model.history import clock_hours
 MAX_ENTRY = 99_999
 
 _LONGEST = 50
+_UNROUNDED = re.compile(rb"-?\d+\.\d{4,}")
 _SIGNED = re.compile(r"\((?P<bracketed>.*)\)|-(?P<led>.*)|(?P<trailed>.*)-|\+?(?P<plain>.*)", re.S)
 _UNSIGNED = {
     mark: re.compile(
@@ -28,6 +29,22 @@ _UNSIGNED = {
 }
 
 
+def prepared(column: Column) -> Column:
+    """A column of hours, ready to be read.
+
+    Unrounded hours all differ, so nothing is gained by decoding each distinct cell.
+    """
+    cells = column.cells
+    if cells.dtype.kind == "S" and sum(bool(_UNROUNDED.fullmatch(c)) for c in cells[:100]) > 50:
+        filled = cells != b""
+        with contextlib.suppress(ValueError), np.errstate(over="ignore"):
+            values = np.full(len(cells), np.nan)
+            values[filled] = cells[filled].astype(np.float64)
+            if np.isfinite(values[filled]).all() and ord("_") not in cells.view(np.uint8):
+                return Column(values, column.codes)
+    return column if column.numeric else column.stripped()
+
+
 def read_amounts(
     column: Column, decimal: str | None, separator: str, per_year: int, place: Callable[[int], str]
 ) -> Floats:
@@ -37,7 +54,7 @@ def read_amounts(
         with_comma = numbers(column.cells, ",")
         if np.isnan(with_comma)[column.codes].sum() < np.isnan(values)[column.codes].sum():
             values = with_comma
-    elif decimal is None and separator not in ("", ","):
+    elif decimal is None and separator not in ("", ",") and not column.numeric:
         values = _settle_mark(column, values, separator, per_year, place)
     if (unread := np.isnan(values)).any():
         row = column.first(unread)
@@ -57,11 +74,12 @@ def read_amounts(
 
 def numbers(cells: Cells, mark: str) -> Floats:
     """The value of each cell under a decimal mark; NaN where it has none."""
+    if cells.dtype.kind == "f":
+        return np.where(np.isfinite(cells), cells, np.nan)
     # Python's own `float` is much the quickest, but takes "1_0" for 10.
     if mark == "." and not any("_" in cell for cell in cells if isinstance(cell, str)):
         with contextlib.suppress(ValueError):
-            values = cells.astype(np.float64)
-            return np.where(np.isfinite(values), values, np.nan)
+            return numbers(cells.astype(np.float64), mark)
     return np.fromiter((number(cell, mark) for cell in cells), np.float64, len(cells))
 
 

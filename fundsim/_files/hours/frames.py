@@ -32,10 +32,15 @@ def _heading(label: object) -> str:
 
 
 def _column(values: ExtensionArray) -> Column:
+    if values.dtype.name == "float64" and np.asarray(values).dtype.isnative:
+        return Column(np.ascontiguousarray(values), np.arange(len(values)))
     # Mixed objects may not be hashable, and True would pass for 1.
     if pd.api.types.is_object_dtype(values.dtype):
         objects = np.asarray(values)
         if pd.api.types.infer_dtype(objects) != "string":
             return Column.of(objects)
-    codes, distinct = values.factorize(use_na_sentinel=False)
+    try:
+        codes, distinct = values.factorize(use_na_sentinel=False)
+    except (TypeError, ValueError, NotImplementedError):  # a type that pandas cannot hash
+        return Column.of(values)
     return Column(np.fromiter(map(cell_of, distinct), object, len(distinct)), codes)

@@ -64,7 +64,9 @@ def read_hours(
     else:
         name, source = "the DataFrame", sources.checked_frame(path_or_frame)
     try:
-        return tally.history(*sources.open_table(source, options), options)
+        table, layout = sources.open_table(source, options)
+        del source  # the table may hold a decoded copy of a large file
+        return tally.history(table, layout, options)
     except InputError as error:
         problem = str(error)
     # Raised out here, it has no chain: a parser's own exception may hold the file's content.

@@ -57,7 +57,7 @@ def find_entries(table: Table, layout: Layout) -> Entries:
     for index in layout.keys:
         body[index] = body[index].as_text()
     for index in layout.hours:
-        body[index] = body[index].stripped()
+        body[index] = amounts.prepared(body[index])
     first_row = table.first_row + layout.header + 1
     data, headers, totals = _sort_rows(body, layout, first_row)
     empty = np.flatnonzero(~(data | headers | totals))

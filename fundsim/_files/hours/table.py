@@ -41,8 +41,8 @@ class Table(Protocol):
 class Column:
     """A column whose row `i` holds `cells[codes[i]]`, so that a repeated cell is parsed once.
 
-    A source may leave the cells as fixed-width UTF-8, a multiple of 8 bytes each, which is far
-    quicker than an object for each. `stripped` and `as_text` decode them.
+    The cells may be left as float64, with NaN for a blank, or as fixed-width UTF-8 of a multiple
+    of 8 bytes. Either is far quicker than an object for each; `decoded` makes the objects.
     """
 
     cells: Cells
@@ -61,6 +61,10 @@ class Column:
         codes = [part.codes + start for part, start in zip(parts, starts, strict=False)]
         return cls(np.concatenate([part.cells for part in parts]), np.concatenate(codes))
 
+    @property
+    def numeric(self) -> bool:
+        return self.cells.dtype.kind == "f"
+
     def take(self, rows: Indices) -> Column:
         """Some rows, given in order, with only the cells that they use."""
         if len(rows) == len(self.codes):
@@ -77,8 +81,9 @@ class Column:
         groups, count = group(words.T)
         examples = np.empty(count, np.int32)
         examples[groups] = np.arange(len(groups), dtype=np.int32)
-        texts = np.fromiter(map(bytes.decode, self.cells[examples].tolist()), object, count)
-        return Column(texts, groups.astype(np.int32).take(self.codes))
+        decode = cell_of if self.numeric else bytes.decode
+        cells = np.fromiter(map(decode, self.cells[examples].tolist()), object, count)
+        return Column(cells, groups.astype(np.int32).take(self.codes))
 
     def stripped(self) -> Column:
         column = self.decoded()
@@ -96,7 +101,7 @@ class Column:
 
     def filled(self) -> Bools:
         """Which rows are not blank."""
-        return self._rows(self.cells != "")
+        return self._rows(~np.isnan(self.cells) if self.numeric else self.cells != "")
 
     def where(self, test: Callable[[Any], object]) -> Bools:
         """Which rows hold a cell that passes `test`."""
