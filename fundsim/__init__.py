@@ -1,6 +1,91 @@
 """Ruin risk and coverage for multi-employer health and welfare funds."""
 
-from fundsim._base.errors import ApproximationWarning, FundsimWarning, InputError
+from fundsim import mixed, mortality, plots
+from fundsim._analysis.backtest import Backtest, backtest
+from fundsim._analysis.compare import Comparison, compare
+from fundsim._analysis.convergence import engine_gap
+from fundsim._analysis.liability import PresentValue, present_value
+from fundsim._analysis.solve import Solution, frontier, solve
+from fundsim._analysis.sweep import sweep
+from fundsim._analysis.validate import Validation, validate
+from fundsim._base import machine as _machine
+from fundsim._base.errors import (
+    ApproximationWarning,
+    FundsimWarning,
+    InputError,
+    NegativeHoursWarning,
+)
 from fundsim._base.estimate import Estimate
+from fundsim._base.version import VERSION as _VERSION
+from fundsim._engine.earned import EarnedCoverage, earned_coverage
+from fundsim._engine.moments import Moments, moments
+from fundsim._engine.ruin import ruin_times
+from fundsim._engine.simulate import simulate
+from fundsim._engine.simulation import Simulation
+from fundsim._files.export import export
+from fundsim._files.hours import read_hours
+from fundsim._files.scenario import Scenario, load_scenario
+from fundsim._kernels import bvn_cdf, bvn_sf
+from fundsim._model.amounts import Trend
+from fundsim._model.bank import HourBank
+from fundsim._model.economy import Economy, Stress
+from fundsim._model.fund import Fund
+from fundsim._model.history import History
+from fundsim._model.hours import NormalHours, ResampledHours
+from fundsim._model.injured import InjuredLives
+from fundsim._model.opening import Opening
+from fundsim._model.rules import AnyOf, Lookback
+from fundsim._report.page import write_report
 
-__all__ = ["ApproximationWarning", "Estimate", "FundsimWarning", "InputError"]
+__version__ = _VERSION
+__all__ = [
+    "AnyOf",
+    "ApproximationWarning",
+    "Backtest",
+    "Comparison",
+    "EarnedCoverage",
+    "Economy",
+    "Estimate",
+    "Fund",
+    "FundsimWarning",
+    "History",
+    "HourBank",
+    "InjuredLives",
+    "InputError",
+    "Lookback",
+    "Moments",
+    "NegativeHoursWarning",
+    "NormalHours",
+    "Opening",
+    "PresentValue",
+    "ResampledHours",
+    "Scenario",
+    "Simulation",
+    "Solution",
+    "Stress",
+    "Trend",
+    "Validation",
+    "backtest",
+    "bvn_cdf",
+    "bvn_sf",
+    "compare",
+    "earned_coverage",
+    "engine_gap",
+    "export",
+    "frontier",
+    "load_scenario",
+    "mixed",
+    "moments",
+    "mortality",
+    "plots",
+    "present_value",
+    "read_hours",
+    "ruin_times",
+    "simulate",
+    "solve",
+    "sweep",
+    "validate",
+    "write_report",
+]
+
+_machine.choose_instruction_set()

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fundsim._base.arrays import Floats, Ints
-from fundsim._engine.crew import Crew
 
 PATHS_PER_TILE: int
 WORKER_PADDING: int
@@ -17,7 +16,7 @@ def instruction_sets() -> list[str]: ...
 def instruction_set() -> str: ...
 def use_instruction_set(name: str) -> None: ...
 def add_workers(
-    crew: Crew,
+    crew: Any,
     needed: NDArray[np.int32],
     level: NDArray[np.int32] | None,
     multiplier: NDArray[np.float32] | None,
@@ -27,7 +26,7 @@ def add_workers(
     hours: Floats,
     covered: Floats,
 ) -> None: ...
-def summarise_counts(counts: Floats) -> tuple[Floats, Floats, Floats]: ...
+def summarise_counts(counts: Floats) -> tuple[Floats, Floats]: ...
 
 class Scan:
     need: Floats

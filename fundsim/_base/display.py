@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from fundsim._base.version import RESULT_FORMAT, VERSION
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -59,3 +61,9 @@ def json_ready(value: object) -> Any:
     if isinstance(value, list | tuple):
         return [json_ready(item) for item in value]
     return value.to_dict() if hasattr(value, "to_dict") else value
+
+
+def document(kind: str, inputs: Mapping[str, object], **fields: object) -> dict[str, Any]:
+    """A result as strict JSON, under the format's and the release's numbers."""
+    heading = {"format": RESULT_FORMAT, "fundsim": VERSION, "kind": kind, "inputs": inputs}
+    return {name: json_ready(item) for name, item in (heading | fields).items()}

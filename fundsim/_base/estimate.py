@@ -1,12 +1,14 @@
 """A Monte Carlo figure with its error."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from scipy import special
 
 from fundsim._base import checks
+from fundsim._base.arrays import Bools, Floats
 from fundsim._base.display import json_ready
 
 
@@ -69,3 +71,74 @@ class Proportion(Estimate):
         low = special.betaincinv(hits, misses + 1, tail) if hits else 0.0
         high = special.betainccinv(hits + 1, misses, tail) if misses else 1.0
         return float(low), float(high)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Difference(Estimate):
+    """A change in a probability between paired trials, of which `gained` saw the event only after
+    the change and `lost` only before. The interval is Bonett and Price's, which has width even
+    when no pair differs."""
+
+    gained: int
+    lost: int
+    trials: int
+
+    @classmethod
+    def of(cls, before: Bools, after: Bools) -> "Difference":
+        gained, lost = int((after & ~before).sum()), int((before & ~after).sum())
+        value, stderr = _paired(gained, lost, len(before))
+        return cls(value, stderr, gained=gained, lost=lost, trials=len(before))
+
+    def _interval(self, tail: float) -> tuple[float, float]:
+        adjusted = Estimate(*_paired(self.gained + 1, self.lost + 1, self.trials + 2))
+        low, high = adjusted._interval(tail)
+        return max(low, -1.0), min(high, 1.0)
+
+
+def _paired(gained: int, lost: int, trials: int) -> tuple[float, float]:
+    change = (gained - lost) / trials
+    return change, math.sqrt(max((gained + lost) / trials - change**2, 0) / trials)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Quantile(Estimate):
+    """An order statistic. Its interval is read from its neighbours, so it may be lopsided."""
+
+    neighbours: tuple[float, ...]  # sorted, with the value at index `place`
+    place: int
+    rank_sd: float
+
+    @classmethod
+    def of(cls, sample: Floats, rank: int) -> "Quantile":
+        """The value with `rank` others below it."""
+        share = (rank + 0.5) / len(sample)
+        rank_sd = math.sqrt(len(sample) * share * (1 - share))
+        reach = math.ceil(8 * rank_sd)
+        low, high = max(rank - reach, 0), min(rank + reach, len(sample) - 1)
+        near = tuple(np.sort(np.partition(sample, (low, high))[low : high + 1]).tolist())
+        draft = cls(near[rank - low], 0, neighbours=near, place=rank - low, rank_sd=rank_sd)
+        below, above = draft._at(2)
+        return replace(draft, stderr=(above - below) / 4)
+
+    def _interval(self, tail: float) -> tuple[float, float]:
+        return self._at(-float(special.ndtri(tail)))
+
+    def _at(self, deviations: float) -> tuple[float, float]:
+        ranks = self.place + deviations * self.rank_sd * np.array([-1, 1])
+        low, high = np.interp(ranks, np.arange(len(self.neighbours)), self.neighbours)
+        return float(low), float(high)
+
+
+def sample_mean(sample: Floats) -> Estimate:
+    """The mean of independent draws."""
+    if len(sample) < 2:
+        return Estimate(float(sample[0]), math.nan, "one path gives no error")
+    return Estimate(float(sample.mean()), float(sample.std(ddof=1) / math.sqrt(len(sample))))
+
+
+def sample_variance(sample: Floats) -> Estimate:
+    """The unbiased variance of independent draws."""
+    count = len(sample)
+    if count < 2:
+        return Estimate(math.nan, math.nan, "one path gives no variance")
+    return sample_mean((sample - sample.mean()) ** 2 * (count / (count - 1)))

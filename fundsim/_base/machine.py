@@ -1,5 +1,6 @@
 """What this process may use: an instruction set, cores and memory."""
 
+import functools
 import math
 import os
 import sys
@@ -34,8 +35,13 @@ def thread_count(threads: int | None) -> int:
         count = int(setting[:20]) if setting.isdecimal() else setting
         return checks.whole("FUNDSIM_THREADS", count, 1, MAX_THREADS)
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min(cores, _container_cores())
+
+
+@functools.cache
+def _container_cores() -> int:
     quota = _numbers_in("cpu.max") or _numbers_in("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us")
-    return min(cores, math.ceil(quota[0] / quota[1])) if quota else cores
+    return math.ceil(quota[0] / quota[1]) if quota else MAX_THREADS
 
 
 def require_memory(size: int, purpose: str, remedy: str) -> None:

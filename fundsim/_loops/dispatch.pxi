@@ -41,11 +41,6 @@ cdef extern from "_simd/kernels.h" nogil:
         const double *contribution_rate
         const double *premium
 
-    ctypedef struct Totals:
-        const double *shift
-        double *sum
-        double *squares
-
     ctypedef struct Kernels:
         const char *name
         void (*workers)(
@@ -60,7 +55,7 @@ cdef extern from "_simd/kernels.h" nogil:
             const Conditional *, const double *, const float *, double *, void *
         ) noexcept nogil
         void (*scan)(
-            int, int, const double *, double *, double *, const Totals *, double *
+            int, int, const double *, double *, double *, double *, double *
         ) noexcept nogil
         void (*bivariate)(
             Py_ssize_t, const double *, const double *, const double *, double *

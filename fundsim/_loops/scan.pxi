@@ -31,7 +31,7 @@ cdef class Scan:
         object need  # (paths,) the largest opening reserve that each path ruins
         object ruins  # (reserves, 3) the count, sum and sum of squares of the times of ruin
         object ruined_at  # (horizon,) the paths first ruined in each period, at reserves[0]
-        object totals  # (3, horizon) a balance to measure from; the sums and squares about it
+        object totals  # (horizon, 5) an origin, and the sums of four powers of balances about it
         object balances  # (paths, horizon), if kept
 
     cdef:
@@ -52,7 +52,7 @@ cdef class Scan:
         self.need_view = self.need = np.empty(paths)
         self.ruins_view = self.ruins = np.zeros((len(reserves), 3), np.int64)
         self.ruined_at_view = self.ruined_at = np.zeros(self.horizon, np.int64)
-        self.totals_view = self.totals = np.zeros((3, self.horizon)) if totals else None
+        self.totals_view = self.totals = np.zeros((self.horizon, 5)) if totals else None
         self.balances_view = self.balances = np.empty((paths, self.horizon)) if keep else None
         self.tile_memory = tile_of_doubles(self.horizon)
         self.kept_memory = tile_of_doubles(self.horizon * keep)
@@ -63,7 +63,7 @@ cdef class Scan:
         """Scan `tile`, which holds the changes of the paths from `first` on."""
         cdef Py_ssize_t lane, t, count = min(<Py_ssize_t>TILE, self.paths - first)
         cdef double[TILE] balance
-        cdef Totals totals
+        cdef double *totals = NULL
         for lane in range(TILE):
             balance[lane] = 0
         if self.outgo is not None:
@@ -73,13 +73,8 @@ cdef class Scan:
         if self.totals_view is not None:
             if first == 0:
                 self.measure_from_first_path()
-            totals = Totals(
-                &self.totals_view[0, 0], &self.totals_view[1, 0], &self.totals_view[2, 0]
-            )
-        simd.scan(
-            self.horizon, count, &self.discount[0], balance, self.tile,
-            &totals if self.totals_view is not None else NULL, self.kept,
-        )
+            totals = &self.totals_view[0, 0]
+        simd.scan(self.horizon, count, &self.discount[0], balance, self.tile, totals, self.kept)
         for lane in range(count):
             self.record(first + lane, self.tile + lane)
             if self.kept != NULL:
@@ -87,12 +82,12 @@ cdef class Scan:
                     self.balances_view[first + lane, t] = self.kept[t * TILE + lane]
 
     cdef void measure_from_first_path(self) noexcept nogil:
-        """Squares about one of the paths lose no digits, however large the balances."""
+        """Powers about one of the paths lose no digits, however large the balances."""
         cdef Py_ssize_t t
         cdef double balance = 0
         for t in range(self.horizon):
             balance += self.tile[t * TILE] * self.discount[t]
-            self.totals_view[0, t] = balance
+            self.totals_view[t, 0] = balance
 
     cdef inline void record(self, Py_ssize_t path, const double *lowest) noexcept nogil:
         cdef Py_ssize_t i

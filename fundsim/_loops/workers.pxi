@@ -66,20 +66,23 @@ def add_workers(
 
 
 def summarise_counts(const double[:, ::1] counts):
-    """Each column's sum and sum of squares about the first row, and each row's mean."""
+    """Each column's sums of four powers about the first row, and each row's mean."""
     cdef Py_ssize_t path, t, horizon = counts.shape[1]
-    sums, squares, means = np.zeros(horizon), np.zeros(horizon), np.empty(counts.shape[0])
-    cdef double[::1] total = sums, square = squares, mean = means
-    cdef double gap
+    powers, means = np.zeros((4, horizon)), np.empty(counts.shape[0])
+    cdef double[::1] one = powers[0], two = powers[1], three = powers[2], four = powers[3]
+    cdef double[::1] mean = means
+    cdef double gap, square
     cdef int64_t row_total
     with nogil:
         for path in range(counts.shape[0]):
-            for t in range(horizon):
-                gap = counts[path, t] - counts[0, t]
-                total[t] += gap
-                square[t] += gap * gap
             row_total = 0
             for t in range(horizon):
+                gap = counts[path, t] - counts[0, t]
+                square = gap * gap
+                one[t] += gap
+                two[t] += square
+                three[t] += square * gap
+                four[t] += square * square
                 row_total += <int64_t>counts[path, t]
             mean[path] = row_total / <double>horizon
-    return sums, squares, means
+    return powers, means

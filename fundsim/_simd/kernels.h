@@ -73,12 +73,6 @@ typedef struct {
     const double *contribution_rate, *premium;
 } Conditional;
 
-/* Running sums of a tile's balances less `shift`, and of their squares. */
-typedef struct {
-    const double *shift;
-    double *sum, *squares;
-} Totals;
-
 typedef struct {
     const char *name;
     void (*workers)(const Workforce *, uint64_t path, uint32_t first, uint32_t stop,
@@ -90,7 +84,7 @@ typedef struct {
     void (*conditional)(const Conditional *, const double *z, const float *normals,
                         double *changes, void *scratch);
     void (*scan)(int periods, int paths, const double *discount, double *balance, double *tile,
-                 const Totals *, double *kept);
+                 double *totals, double *kept);
     void (*bivariate)(ptrdiff_t count, const double *h, const double *k, const double *rho,
                       double *out);
     double (*covariance)(double h, double k, double rho);

@@ -23,9 +23,10 @@ static void correlate(int horizon, int band, const double *mean, const double *f
 
 /* The ruin scan. Adds each period's discounted change to `balance`, and overwrites the change
  * with the lowest balance so far: a reserve is ruined by then if that is at most minus the
- * reserve. If given, `totals` takes in the first `paths` lanes, and `kept` every balance. */
+ * reserve. If given, `kept` takes every balance, and `totals` the first `paths` lanes: for each
+ * period it holds an origin, then the sums of the first four powers of the balances less that. */
 static void scan(int periods, int paths, const double *discount, double *balance, double *tile,
-                 const Totals *totals, double *kept)
+                 double *totals, double *kept)
 {
     double counted[TILE];
     vd running[TILE_VECTORS], lowest[TILE_VECTORS];
@@ -44,14 +45,15 @@ static void scan(int periods, int paths, const double *discount, double *balance
         }
         if (kept) EACH(v, TILE_VECTORS) store_d(kept + t * TILE + v * DOUBLES, running[v]);
         if (totals) {
-            vd gap[TILE_VECTORS], square[TILE_VECTORS];
+            vd powers[4][TILE_VECTORS];
             EACH(v, TILE_VECTORS) {
-                gap[v] = running[v] - totals->shift[t];
-                if (paths < TILE) gap[v] *= load_d(counted + v * DOUBLES);
-                square[v] = gap[v] * gap[v];
+                vd gap = running[v] - totals[5 * t];
+                if (paths < TILE) gap *= load_d(counted + v * DOUBLES);
+                vd square = gap * gap;
+                powers[0][v] = gap, powers[1][v] = square;
+                powers[2][v] = square * gap, powers[3][v] = square * square;
             }
-            totals->sum[t] += fold(gap, TILE_VECTORS);
-            totals->squares[t] += fold(square, TILE_VECTORS);
+            EACH(i, 4) totals[5 * t + 1 + i] += fold(powers[i], TILE_VECTORS);
         }
     }
     EACH(v, TILE_VECTORS) store_d(balance + v * DOUBLES, running[v]);

@@ -1,0 +1,178 @@
+"""A grid of funds on shared random numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import product
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from fundsim._analysis import parameters
+from fundsim._base import checks, limits, machine
+from fundsim._base.display import document
+from fundsim._base.errors import InputError
+from fundsim._base.estimate import Estimate
+from fundsim._base.seeds import Rng
+from fundsim._engine import cautions
+from fundsim._engine.plan import Detail, Plan
+from fundsim._engine.runner import Options, Outcome, Progress, run_plans
+from fundsim._engine.simulation import average_covered
+from fundsim._model.fund import Fund, checked_run
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from numpy.typing import ArrayLike
+
+Setting = tuple[tuple[str, float], ...]
+
+
+class Point(NamedTuple):
+    risk: Estimate
+    wait: Estimate
+    covered_mean: Estimate
+    covered_var: Estimate
+
+
+def sweep(
+    fund: Fund,
+    horizon: int,
+    grid: Mapping[str, ArrayLike],
+    *,
+    paths: int = 10_000,
+    method: str = "exact",
+    rng: Rng = None,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Simulate every combination of the values in `grid`, such as {"reserve": [...], "rule.hours":
+    [...]}, and give a row for each. The options are those of `simulate`.
+
+    All points share their random numbers, and each equals `simulate` with the same seed. A value
+    for a `Trend` or a sequence of amounts is that of its first period, and the rest keep their
+    proportions. The table's `attrs` hold the inputs and the seed.
+    """
+    fund, horizon = checked_run(fund, horizon)
+    axes = checked_grid(fund, grid)
+    options = Options.checked(paths, method, rng, threads, executor, progress)
+    count = math.prod(map(len, axes.values()))
+    machine.require_memory(count * (2_000 + 8 * horizon), "this grid", "use fewer points")
+
+    # Funds that differ only in their accounting share a plan; and only in their reserves, a ledger.
+    # A bank's `initial` comes after its `charge`, which it would otherwise follow.
+    order = sorted(axes, key=lambda name: (name == "reserve", name.endswith(".initial")))
+    drawn = [(name, axes[name]) for name in order if not parameters.is_accounting(name)]
+    accounting = [(name, axes[name]) for name in order if parameters.is_accounting(name)]
+    groups = [dict(_vary(base, accounting, setting)) for setting, base in _vary(fund, drawn, ())]
+    plans = list(_plans(groups, horizon, options))
+    cautions.announce(caution for plan in plans for caution in plan.cautions)
+
+    results = run_groups([list(group.values()) for group in groups], plans, options)
+    points = {
+        frozenset(setting): point
+        for group, result in zip(groups, results, strict=True)
+        for setting, point in zip(group, result, strict=True)
+    }
+    settings = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+    rows = [setting | _columns(points[frozenset(setting.items())]) for setting in settings]
+    return table("sweep", rows, fund, horizon, options, grid=axes)
+
+
+def run_groups(
+    groups: Sequence[Sequence[Fund]], plans: Sequence[Plan], options: Options
+) -> list[list[Point]]:
+    """The figures of each fund, for groups of funds and the plan of each group."""
+
+    def points(index: int, outcome: Outcome) -> list[Point]:
+        funds = groups[index]
+        covered = average_covered(funds[0], plans[index].horizon, outcome)
+        return [
+            Point(outcome.ruin_probability(i), outcome.time_to_ruin(i), *covered)
+            for i in range(len(funds))
+        ]
+
+    return run_plans(plans, options, points)
+
+
+def table(
+    kind: str,
+    rows: list[dict[str, Any]],
+    fund: Fund,
+    horizon: int,
+    options: Options,
+    **inputs: object,
+) -> pd.DataFrame:
+    """A DataFrame that carries its inputs and seed in `attrs`, for exports and plots."""
+    import pandas as pd
+
+    frame, run = pd.DataFrame(rows), options.inputs(fund, horizon)
+    frame.attrs.update(
+        document(kind, run | inputs, seed=options.seed, notes=cautions.assumptions(fund))
+    )
+    return frame
+
+
+def checked_values(name: str, values: object) -> list[float]:
+    """The values along one axis of a grid. Integers stay integers."""
+    if isinstance(values, range) and len(values[: limits.GRID_POINTS + 1]) > limits.GRID_POINTS:
+        values = values[: limits.GRID_POINTS + 1]
+    numbers = checks.array(name, values, ndim=1)
+    if not 1 <= len(numbers) <= limits.GRID_POINTS:
+        raise InputError(f"{name} must have 1 to {limits.GRID_POINTS:,} values")
+    whole = (numbers == numbers.round()).all() and abs(numbers).max() < 2**53
+    return list((numbers.astype(int) if whole else numbers).tolist())
+
+
+def checked_grid(fund: Fund, grid: object) -> dict[str, list[float]]:
+    if not isinstance(grid, Mapping) or not grid:
+        raise checks.refuse("grid", 'a mapping such as {"reserve": [1e5, 2e5]}', grid)
+    axes = {parameters.checked(fund, name): checked_values(name, grid[name]) for name in grid}
+    if twice := [name for name in axes if f"{name}.start" in axes]:
+        raise InputError(f"grid has {twice[0]} and {twice[0]}.start, which are the same number")
+    if (count := math.prod(map(len, axes.values()))) > limits.GRID_POINTS:
+        raise InputError(f"grid has {count:,} points; the limit is {limits.GRID_POINTS:,}")
+    return axes
+
+
+def _vary(
+    fund: Fund, axes: Sequence[tuple[str, list[float]]], setting: Setting
+) -> Iterator[tuple[Setting, Fund]]:
+    if not axes:
+        yield setting, fund
+        return
+    (name, values), *rest = axes
+    for value in dict.fromkeys(values):
+        with _naming(longer := (*setting, (name, value))):
+            changed = parameters.with_value(fund, name, value)
+        yield from _vary(changed, rest, longer)
+
+
+def _plans(groups: Iterable[dict[Setting, Fund]], horizon: int, options: Options) -> Iterator[Plan]:
+    for group in groups:
+        shared = set.intersection(*map(set, group))
+        with _naming(tuple(sorted(shared))):
+            yield options.plan(list(group.values()), horizon, Detail.RISK)
+
+
+@contextmanager
+def _naming(setting: Setting) -> Iterator[None]:
+    """Say at which point of the grid an error arose."""
+    try:
+        yield
+    except InputError as error:
+        place = ", ".join(f"{name} = {value:g}" for name, value in setting)
+        raise InputError(f"at {place}: {error}" if place else str(error)) from None
+
+
+def _columns(point: Point) -> dict[str, float]:
+    return {
+        "ruin_probability": point.risk.value,
+        "ruin_stderr": point.risk.stderr,
+        "time_to_ruin": point.wait.value,
+        "average_covered_mean": point.covered_mean.value,
+        "average_covered_var": point.covered_var.value,
+        "time_to_ruin_stderr": point.wait.stderr,
+        "average_covered_mean_stderr": point.covered_mean.stderr,
+        "average_covered_var_stderr": point.covered_var.stderr,
+    }

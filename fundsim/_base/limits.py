@@ -1,0 +1,17 @@
+"""The largest inputs accepted. docs/limits.md publishes them."""
+
+WORKERS = 10**9
+HORIZON = 100_000
+PATHS = 10**10
+RULE_PERIODS = 2_000  # a window, a lag, a benefit period or a warm-up
+RULES = 16
+PERIODS_PER_YEAR = 366
+MONEY = 1e15
+HOURS = 1e12
+LIVES = 10**6
+GRID_POINTS = 100_000
+SCENARIO_BYTES = 2**22
+
+DRAWS = 10**15  # in one call: about a week of one core
+TABLE_CELLS = 20_000_000  # horizon times band, or horizon times distinct ages
+ECONOMY_HORIZON = 5_000  # an economy makes the covariance dense, so moments cost the square

@@ -1,0 +1,44 @@
+"""Figures and periods as a trustee would read them."""
+
+import math
+
+from fundsim._base.estimate import Estimate, Proportion
+
+_PERIODS = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week", 365: "day"}
+
+
+def period_word(periods_per_year: int) -> str:
+    return _PERIODS.get(periods_per_year, "period")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def dollars(amount: float | Estimate) -> str:
+    if isinstance(amount, Estimate):
+        cents = abs(amount.value) < 10_000 and amount.stderr < 10
+        return f"{_money(amount.value, cents)} ± {_money(amount.stderr, cents)}"
+    return _money(amount, abs(amount) < 100 and amount != round(amount))
+
+
+def percent(share: float | Estimate, brief: bool = False) -> str:
+    if not isinstance(share, Estimate):
+        return f"{100 * share:.3g}%"
+    if isinstance(share, Proportion) and share.count in (0, share.trials):
+        low, high = share.interval()
+        bound = (
+            f"over {100 - float(f'{100 - 100 * low:.2g}'):.10g}%"
+            if share.count
+            else f"under {100 * high:.2g}%"
+        )
+        return bound if brief else f"{share.value:.0%} ({bound}, with 95% confidence)"
+    value, stderr = 100 * share.value, 100 * share.stderr
+    decimals = max(0, 1 - math.floor(math.log10(stderr))) if stderr > 0 else 2
+    return f"{value:.{decimals}f}% ± {stderr:.{decimals}f}%"
+
+
+def _money(amount: float, cents: bool) -> str:
+    if math.isnan(amount):
+        return "NaN"
+    return f"{'-' if amount < 0 else ''}${abs(amount):,.{2 if cents else 0}f}"

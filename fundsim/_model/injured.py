@@ -1,0 +1,46 @@
+"""Lifetime benefits owed to permanently injured members."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fundsim._base import checks, limits
+from fundsim._base.arrays import Floats
+from fundsim._base.errors import InputError
+from fundsim._model.amounts import number_or_series, yearly_rate
+from fundsim._model.base import Model
+from fundsim.mortality import LifeTable
+
+
+@dataclass(frozen=True)
+class InjuredLives(Model):
+    """A closed group, outside the workers, whose deaths follow `table`.
+
+    Each life is paid `benefit`, one number or one for each life, at the end of every period
+    survived. Benefits step up by `escalation` after each full year of payments.
+    """
+
+    ages: Sequence[float] | Floats
+    benefit: float | Sequence[float] | Floats
+    table: LifeTable
+    escalation: float = 0.0
+
+    def __post_init__(self) -> None:
+        table = checks.instance("table", self.table, LifeTable)
+        ages = np.atleast_1d(checks.array("ages", self.ages, table.ages[0], table.ages[-1]))
+        if ages.ndim > 1 or not 1 <= len(ages) <= limits.LIVES:
+            raise InputError(f"ages must be a flat sequence of 1 to {limits.LIVES:,} numbers")
+        benefit = number_or_series("benefit", self.benefit, limits.MONEY)
+        if isinstance(benefit, tuple) and len(benefit) != len(ages):
+            raise InputError(f"benefit has {len(benefit):,} values, for {len(ages):,} ages")
+        self._keep(
+            ages=tuple(ages.tolist()),
+            benefit=benefit,
+            escalation=yearly_rate("escalation", self.escalation),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        table = {"ages": self.table.ages.tolist(), "qx": self.table.qx.tolist()}
+        return super().to_dict() | {"table": table}
