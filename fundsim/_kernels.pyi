@@ -17,7 +17,7 @@ def instruction_set() -> str: ...
 def use_instruction_set(name: str) -> None: ...
 def add_workers(
     crew: Any,
-    needed: NDArray[np.int32],
+    short_of: NDArray[np.int32],
     level: NDArray[np.int32] | None,
     multiplier: NDArray[np.float32] | None,
     first_path: int,

@@ -21,7 +21,7 @@ from fundsim._model.rules import Lookback
 
 Int32s = NDArray[np.int32]
 
-LARGEST_DEVIATE = 6.6605
+LARGEST_DEVIATE = 6.5556
 _MOST_IN_A_PERIOD = 8e6  # under 2**23, so that 256 workers' hours add up in 32 bits
 _MOST_IN_A_SUM = 2.1e9  # under 2**31
 _ROUNDING = 1e-3  # of a quantum: what floating point may have added to a whole number of them
@@ -95,13 +95,14 @@ class Crew:
             **arrays,
         )
 
-    def needed(self, mean: Floats) -> Int32s:
-        """The quanta that each window must draw, as (paths, windows, horizon), given mean hours."""
-        needed = np.empty((len(mean), *self.ends.shape), np.int32)
+    def short_of(self, mean: Floats) -> Int32s:
+        """The most quanta that a window can draw and still fall short, given the mean hours; shaped
+        (paths, windows, horizon)."""
+        short_of = np.empty((len(mean), *self.ends.shape), np.int32)
         for i, rule in enumerate(self.windows):
-            quanta = np.ceil(rule._shortfall(mean, self.warm_up) * self.scale - _ROUNDING)
-            needed[:, i] = quanta.clip(1 - 2**31, 2**31 - 1, out=quanta)
-        return needed
+            quanta = np.floor(rule._shortfall(mean, self.warm_up) * self.scale - _ROUNDING)
+            short_of[:, i] = quanta.clip(-(2**31), 2**31 - 1, out=quanta)
+        return short_of
 
     def level(self, mean: Floats) -> Int32s | None:
         """Mean hours in quanta, for the banks. Rounding the running total prevents drift."""

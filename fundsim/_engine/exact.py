@@ -13,7 +13,7 @@ from fundsim._engine.workload import Workload
 from fundsim._model.fund import Fund
 
 _DRAWS_PER_CALL = 2**24  # some 10 ms
-_CELLS_PER_BLOCK = 2**16
+_CELLS_PER_BLOCK = 2**17
 
 
 class Draws(NamedTuple):
@@ -50,7 +50,7 @@ class Exact:
                 mean = mean * economy
             else:
                 multiplier = np.maximum(economy, 0).astype(np.float32)
-        needed, level = crew.needed(mean), crew.level(mean)
+        short_of, level = crew.short_of(mean), crew.level(mean)
 
         hours, covered = np.zeros((2, paths, workload.horizon))
         step = max(_DRAWS_PER_CALL // len(workload.mean) // padding, 1) * padding
@@ -58,7 +58,7 @@ class Exact:
             checkpoint()
             stop = min(worker + step, self.workers)
             _kernels.add_workers(
-                crew, needed, level, multiplier, first, worker, stop, hours, covered
+                crew, short_of, level, multiplier, first, worker, stop, hours, covered
             )
         hours /= crew.scale
         hours += self.workers * mean[:, workload.warm_up :]

@@ -10,7 +10,7 @@ cdef extern from "_simd/kernels.h" nogil:
     ctypedef struct Window:
         int32_t length
         const int32_t *end
-        const int32_t *needed
+        const int32_t *short_of
 
     ctypedef struct Bank:
         int32_t charge, initial, cap, patience, first_row, first_closing, every, reach
@@ -111,7 +111,7 @@ cdef inline Scratch tile_of_doubles(Py_ssize_t rows):
 
 
 cdef inline Scratch tile_of_normals(Py_ssize_t rows):
-    return Scratch((rows + 1) * TILE * sizeof(float))  # normals come in pairs
+    return Scratch(rows * TILE * sizeof(float))
 
 
 cdef inline void load_tile(

@@ -147,8 +147,8 @@ def first_ruins(
                 rows[lane], running[lane] = &changes[path, 0], balance[path]
             for start from 0 <= start < changes.shape[1] by STRETCH:
                 periods = min(<Py_ssize_t>STRETCH, changes.shape[1] - start)
-                for t in range(periods):
-                    for lane in range(TILE):
+                for lane in range(TILE):
+                    for t in range(periods):
                         tile[t * TILE + lane] = rows[lane][start + t]
                 simd.scan(periods, TILE, undiscounted, running, tile, NULL, NULL)
                 for path in range(first, min(first + TILE, paths)):

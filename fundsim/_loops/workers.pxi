@@ -3,7 +3,7 @@
 
 def add_workers(
     crew,
-    const int32_t[:, :, ::1] needed,
+    const int32_t[:, :, ::1] short_of,
     const int32_t[:, ::1] level,
     const float[:, ::1] multiplier,
     uint64_t first_path,
@@ -15,7 +15,7 @@ def add_workers(
     """Add a range of workers' quanta of hours and coverage to two (paths, horizon) arrays.
 
     `crew` is a `Crew`. What the economy moves comes with a row for each path, or one row for all:
-    `needed` (rows, windows, horizon), and `level` and `multiplier` (rows, warm_up + horizon).
+    `short_of` (rows, windows, horizon), and `level` and `multiplier` (rows, warm_up + horizon).
     `level` is None without a bank, and `multiplier` without both a pool and an economy.
     """
     cdef const int32_t[::1] lengths = crew.lengths, first_year = crew.first_year
@@ -50,11 +50,11 @@ def add_workers(
         if bank_states is not None:
             banks[i].opening = &bank_states[i, 0, 0]
 
-    cdef Scratch scratch = Scratch((w.warm_up + 4 * w.horizon + 2) * ALIGNMENT)
+    cdef Scratch scratch = Scratch(2 * (w.warm_up + 3 * w.horizon + 2) * ALIGNMENT)
     with nogil:
         for path in range(hours.shape[0]):
             for i in range(w.window_count):
-                windows[i].needed = &needed[min(path, needed.shape[0] - 1), i, 0]
+                windows[i].short_of = &short_of[min(path, short_of.shape[0] - 1), i, 0]
             for i in range(w.bank_count):
                 banks[i].level = &level[min(path, level.shape[0] - 1), 0]
             if multiplier is not None:
@@ -69,20 +69,32 @@ def summarise_counts(const double[:, ::1] counts):
     """Each column's sums of four powers about the first row, and each row's mean."""
     cdef Py_ssize_t path, t, horizon = counts.shape[1]
     powers, means = np.zeros((4, horizon)), np.empty(counts.shape[0])
-    cdef double[::1] one = powers[0], two = powers[1], three = powers[2], four = powers[3]
+    cdef double[:, ::1] sums = powers
     cdef double[::1] mean = means
-    cdef double gap, square
-    cdef int64_t row_total
+    cdef int64_t total
     with nogil:
         for path in range(counts.shape[0]):
-            row_total = 0
+            add_powers(horizon, &counts[path, 0], &counts[0, 0], &sums[0, 0])
+            total = 0
             for t in range(horizon):
-                gap = counts[path, t] - counts[0, t]
-                square = gap * gap
-                one[t] += gap
-                two[t] += square
-                three[t] += square * gap
-                four[t] += square * square
-                row_total += <int64_t>counts[path, t]
-            mean[path] = row_total / <double>horizon
+                total += <int64_t>counts[path, t]
+            mean[path] = total / <double>horizon
     return powers, means
+
+
+cdef inline void add_powers(
+    Py_ssize_t count, const double *values, const double *origin, double *sums
+) noexcept nogil:
+    # Two loops, as the compiler vectorises only where few arrays could overlap.
+    cdef Py_ssize_t t
+    cdef double gap, square
+    for t in range(count):
+        gap = values[t] - origin[t]
+        sums[t] += gap
+        sums[count + t] += gap * gap
+    sums += 2 * count
+    for t in range(count):
+        gap = values[t] - origin[t]
+        square = gap * gap
+        sums[t] += square * gap
+        sums[count + t] += square * square

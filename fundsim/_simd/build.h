@@ -19,17 +19,18 @@ PRAGMA(GCC target(ISA_TARGET))
 #include "lanes.h"
 #include "tables.h"
 
-#include "normal.h"
+/* Each header builds on those before it. */
 #include "streams.h"
-#include "tail.h"
-
-#include "bivariate.h"
-#include "hours.h"
+#include "gaussian.h"
 #include "indicators.h"
-#include "paths.h"
-
-#include "conditional.h"
+#include "hours.h"
+#include "banks.h"
 #include "workers.h"
+#include "paths.h"
+#include "normal.h"
+#include "tail.h"
+#include "bivariate.h"
+#include "conditional.h"
 
 #if defined(ISA_TARGET) && defined(__clang__)
 #pragma clang attribute pop

@@ -1,40 +1,50 @@
-/* One vector of workers' hours, as running totals: worked[r] is the sum of the rows before r.
+/* A group of workers' hours, as running totals: worked[r] is the sum of the rows before r.
  * The totals may wrap around; the difference of two is still exact. */
 
+typedef vu Row[GROUP];
+
+/* Some vectors of one path's workers. `width` is always a constant, so loops over it unroll. */
+typedef struct {
+    uint64_t path;
+    uint32_t first;
+    int width;
+    vu live; /* the lanes that hold a worker: all, unless the width is 1 */
+} Gang;
+
+INLINE uint32_t worker_at(Gang gang, int g) { return gang.first + (uint32_t)g * LANES; }
+
 /* Normal hours, less their mean, which is the same for all and so is left to the rules. */
-INLINE void draw_normal(const Workforce *w, uint64_t path, uint32_t worker, vu live, int from,
-                        vu *worked)
+INLINE void draw_normal(const Workforce *w, Gang gang, int from, Row *worked)
 {
-    Stream stream = open_within_path(w->key, HOURS, path, worker);
-    vf sd = from_bits_f(bits_f(splat_f(w->sd)) & live);
-    vu total = worked[from], *out = worked + from + 1;
-    for (int row = from; row < w->warm_up; row++) step_back(&stream);
-    for (int left = w->warm_up + w->horizon - from; left > 0; left -= 2 * BATCH) {
-        Polar polar;
-        int pairs = batch_size(left);
-        draw_polar(&stream, pairs, sd, &polar);
-        for (int i = 0; i < pairs; i++) {
-            Pair pair = turn(polar.radius[i], polar.angle[i]);
-            *out++ = total += nearest(pair.first);
-            *out++ = total += nearest(pair.second);
-        }
+    Stream streams[GROUP];
+    vf sd[GROUP], draws[BATCH][GROUP];
+    Row total, *out = worked + from + 1;
+    EACH(g, gang.width) {
+        streams[g] = open_within_path(w->key, HOURS, gang.path, worker_at(gang, g));
+        sd[g] = from_bits_f(bits_f(splat_f(w->sd)) & gang.live);
+        total[g] = worked[from][g];
+    }
+    for (int row = from; row < w->warm_up; row++) EACH(g, gang.width) step_back(streams + g);
+    for (int left = w->warm_up + w->horizon - from; left > 0; left -= BATCH) {
+        int count = draw_batch(streams, gang.width, left, sd, draws);
+        for (int i = 0; i < count; i++, out++)
+            EACH(g, gang.width) (*out)[g] = total[g] += nearest(draws[i][g]);
     }
 }
 
-/* Each worker is one member, and each year one of that member's years. */
-INLINE void draw_resampled(const Workforce *w, uint64_t path, uint32_t worker, vu live, int from,
-                           vu *worked)
+/* For vector g of the gang: each worker is one member, and each year one of that member's. */
+static void draw_resampled(const Workforce *w, const Gang *gang, int g, int from, Row *worked)
 {
     const Pool pool = w->pool;
     const int year = pool.periods_per_year, rows = w->warm_up + w->horizon;
-    Stream stream = open_within_path(w->key, MEMBER, path, worker);
+    Stream stream = open_within_path(w->key, MEMBER, gang->path, worker_at(*gang, g));
     vu member = next_below(&stream, splat_u(pool.members));
     vu first_year = gather(pool.first_year, member);
     vu years = gather(pool.first_year + 1, member) - first_year;
-    vu total = worked[from];
+    vu total = worked[from][g], live = gang->live;
 
     int new_year = w->warm_up;
-    stream = open_within_path(w->key, HOURS, path, worker);
+    stream = open_within_path(w->key, HOURS, gang->path, worker_at(*gang, g));
     for (; new_year > from; new_year -= year) step_back(&stream);
     for (; new_year < rows; new_year += year) {
         vu start = (first_year + next_below(&stream, years)) * (uint32_t)year;
@@ -42,19 +52,24 @@ INLINE void draw_resampled(const Workforce *w, uint64_t path, uint32_t worker, v
         for (int row = new_year > from ? new_year : from; row < stop; row++) {
             vu hours = gather(pool.hours + (row - new_year), start) & live;
             if (pool.multiplier) hours = nearest(to_float(hours) * pool.multiplier[row]);
-            worked[row + 1] = total += hours;
+            worked[row + 1][g] = total += hours;
         }
     }
 }
 
-static void draw_hours(const Workforce *w, uint64_t path, uint32_t worker, vu live, vu *worked)
+INLINE void draw_hours(const Workforce *w, Gang gang, Row *worked)
 {
     int from = w->recent ? w->warm_up : 0;
-    worked[0] = splat_u(0);
-    for (int row = 0; row < from; row++)
-        worked[row + 1] = worked[row] + load_u(w->recent + row * w->stride + worker);
-    if (w->pool.members)
-        draw_resampled(w, path, worker, live, from, worked);
-    else
-        draw_normal(w, path, worker, live, from, worked);
+    EACH(g, gang.width) {
+        worked[0][g] = splat_u(0);
+        for (int row = 0; row < from; row++)
+            worked[row + 1][g] =
+                worked[row][g] + load_u(w->recent + row * w->stride + worker_at(gang, g));
+    }
+    if (w->pool.members) {
+        const Gang copy = gang; /* taking the original's address would hide its constant width */
+        EACH(g, gang.width) draw_resampled(w, &copy, g, from, worked);
+    } else {
+        draw_normal(w, gang, from, worked);
+    }
 }

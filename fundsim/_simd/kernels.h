@@ -25,11 +25,11 @@ typedef enum { HOURS, MEMBER, CHANGES, ECONOMY, DEATHS, INDICATORS } Purpose;
 
 /* Hours below are whole quanta. Row 0 is the first period of the warm-up. */
 
-/* Covered in t when the `length` rows before row end[t] total at least needed[t]. */
+/* Covered in t when the `length` rows before row end[t] total more than short_of[t]. */
 typedef struct {
     int32_t length;
     const int32_t *end;
-    const int32_t *needed;
+    const int32_t *short_of;
 } Window;
 
 typedef struct {

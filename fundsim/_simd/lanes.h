@@ -2,7 +2,8 @@
  *
  * vu, vi and vf hold LANES unsigned, signed and single-precision numbers; vd holds DOUBLES
  * doubles. In plain C each is one number. A mask is a vu with all bits set where a test holds.
- * The build forbids contraction, so every instruction set rounds alike except in `fused`. */
+ * The build forbids contraction, so every instruction set rounds alike except in `fused`,
+ * which only the bivariate normal and the asymptotic engine use. */
 
 #if defined(ISA_AVX512)
 #define LANES 16
@@ -25,7 +26,11 @@ typedef __m128i x86_ints;
 #if LANES > 1
 #define DOUBLES (LANES / 2)
 #define INLINE static inline __attribute__((always_inline))
+#ifdef __clang__
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
 #define UNROLLED _Pragma("GCC unroll 24")
+#endif
 typedef uint32_t vu __attribute__((vector_size(4 * LANES)));
 typedef int32_t vi __attribute__((vector_size(4 * LANES)));
 typedef float vf __attribute__((vector_size(4 * LANES)));
@@ -33,6 +38,7 @@ typedef double vd __attribute__((vector_size(4 * LANES)));
 typedef uint64_t vq __attribute__((vector_size(4 * LANES)));
 #define SPLAT(type, x) ((x) - (type){0})
 #define MASK(type, test) ((type)(test))
+#define RARELY(test) __builtin_expect(test, 0)
 #define CONVERT(type, x) __builtin_convertvector(x, type)
 #else
 #define DOUBLES 1
@@ -45,6 +51,7 @@ typedef double vd;
 typedef uint64_t vq;
 #define SPLAT(type, x) ((type)(x))
 #define MASK(type, test) ((type)0 - (type)(test))
+#define RARELY(test) (test)
 #define CONVERT(type, x) ((type)(x))
 #endif
 
@@ -126,6 +133,51 @@ INLINE vu most(vu a, vu b) { return (vu)vmaxq_s32((vi)a, (vi)b); }
 INLINE vd fused(vd a, vd b, vd c) { return a * b + c; }
 INLINE vu least(vu a, vu b) { return choose(greater(a, b), b, a); }
 INLINE vu most(vu a, vu b) { return choose(greater(a, b), a, b); }
+#endif
+
+/* a b + c, rounded once, on every CPU. Without the instruction, the sum in double precision rounds
+ * to the same float unless it lands exactly between two, which the C library then settles. */
+#if defined(ISA_AVX512) || defined(ISA_AVX2)
+INLINE vf fused_f(vf a, vf b, vf c) { return X86(fmadd_ps)(a, b, c); }
+#elif defined(ISA_NEON)
+INLINE vf fused_f(vf a, vf b, vf c) { return vfmaq_f32(c, a, b); }
+#elif defined(ISA_SSE2)
+static __attribute__((noinline, cold)) vf fused_slowly(vf a, vf b, vf c)
+{
+    EACH(i, LANES) c[i] = fmaf(a[i], b[i], c[i]);
+    return c;
+}
+
+INLINE vd upper_half(vf x) { return _mm_cvtps_pd(_mm_movehl_ps(x, x)); }
+
+INLINE vf fused_f(vf a, vf b, vf c)
+{
+    vd low = _mm_cvtps_pd(a) * _mm_cvtps_pd(b) + _mm_cvtps_pd(c);
+    vd high = upper_half(a) * upper_half(b) + upper_half(c);
+    vu dropped = (vu)_mm_shuffle_ps((vf)low, (vf)high, _MM_SHUFFLE(2, 0, 2, 0)) << 3;
+    if (_mm_movemask_ps((vf)equal(dropped, splat_u(0x80000000u)))) return fused_slowly(a, b, c);
+    return _mm_movelh_ps(_mm_cvtpd_ps(low), _mm_cvtpd_ps(high));
+}
+#else
+INLINE vf fused_f(vf a, vf b, vf c)
+{
+#ifndef FP_FAST_FMAF
+    double sum = (double)a * b + c;
+    if ((vu)bits_d(sum) << 3 != 0x80000000u) return (float)sum;
+#endif
+    return fmaf(a, b, c);
+}
+#endif
+
+/* Whether a mask holds in any lane. */
+#if defined(ISA_AVX512)
+INLINE int any(vu mask) { return _mm512_test_epi32_mask((x86_ints)mask, (x86_ints)mask); }
+#elif defined(X86)
+INLINE int any(vu mask) { return X86(movemask_ps)((vf)mask); }
+#elif defined(ISA_NEON)
+INLINE int any(vu mask) { return vmaxvq_u32(mask) != 0; }
+#else
+INLINE int any(vu mask) { return mask != 0; }
 #endif
 
 /* Both halves of the 64-bit product. */
