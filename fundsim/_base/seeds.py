@@ -16,7 +16,7 @@ def resolve_seed(rng: Rng) -> int:
     """An integer seed is kept as it is; anything else seeds a generator that draws one."""
     allowed = f"None, a whole number from 0 to 2**{_MAX_SEED_BITS}, or a NumPy generator or seed"
     if isinstance(rng, int | np.integer):
-        if rng < 0 or int(rng).bit_length() > _MAX_SEED_BITS:
+        if isinstance(rng, bool) or rng < 0 or int(rng).bit_length() > _MAX_SEED_BITS:
             raise checks.refuse("rng", allowed, rng)
         return int(rng)
     try:

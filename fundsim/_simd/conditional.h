@@ -20,7 +20,7 @@ INLINE void covariance_row(const Conditional *m, ptrdiff_t t, int width, const d
              + premium[t] * premium[t] * chance[t].above * chance[t].below;
     for (int j = 1; j <= width; j++) {
         ptrdiff_t s = t - j, overlap = m->length - (m->end[t] - m->end[s]);
-        ptrdiff_t age = m->end[t] - (s + 1); /* 1 for the last period of t's window */
+        ptrdiff_t age = m->end[t] - s; /* 1 for the last period of t's window */
         row[j] = age >= 1 && age <= m->length ? per_hour * -rate[s] : splat_d(0);
         if (overlap > 0)
             row[j] += premium[s] * premium[t]

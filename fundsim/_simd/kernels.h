@@ -69,7 +69,7 @@ typedef struct {
 typedef struct {
     int32_t horizon, length, band;
     double workers, sd;
-    const int32_t *end; /* [horizon] t's window is the `length` periods before period end[t] */
+    const int32_t *end; /* [horizon] the last period of each window, counted from 1 */
     const double *contribution_rate, *premium;
 } Conditional;
 

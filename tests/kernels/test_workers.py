@@ -1,0 +1,146 @@
+"""The exact kernel, worker by worker, against plain loops on the same random numbers."""
+
+import numpy as np
+import pytest
+from funds import SEASONS, made_up_history, seasonal
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import rules as plain
+from oracles import streams
+from scipy.special import ndtr
+from strategies import RULES, hours_tables
+
+import fundsim as fs
+
+SEED, HORIZON = 11, 29
+KEY = streams.key_of(SEED)
+EXAMPLES = [
+    fs.Lookback(350, 3),
+    fs.Lookback(1000, 8, lag=3, every=6, first=4),
+    fs.AnyOf(fs.Lookback(430, 3), fs.Lookback(1650, 12, lag=1)),
+    fs.HourBank(140, 300, initial=250, lag=1, forfeit_after=2, warm_up=9),
+    fs.HourBank(420, 500, every=3, first=2, lag=1, forfeit_after=4, warm_up=9),
+    fs.HourBank(1070.5, np.inf, initial=1979, credit=7.61, warm_up=0),
+    fs.AnyOf(
+        fs.HourBank(150, 90, warm_up=9),
+        fs.HourBank(300, 0, every=2, warm_up=9),
+        fs.Lookback(460, 3),
+    ),
+]
+
+
+def drawn(fund, horizon=HORIZON, paths=2):
+    return fs.simulate(fund, horizon, paths=paths, rng=SEED, keep_paths=True)
+
+
+def warm_up(rule):
+    banks = [part.warm_up for part in getattr(rule, "rules", [rule]) if hasattr(part, "warm_up")]
+    return banks[0] if banks else 24
+
+
+def swings(economy, path, before):
+    noise = streams.normals(streams.opened(KEY, streams.ECONOMY, path, 0), before + 1, HORIZON)[0]
+    a, z = economy.persistence, noise.copy()
+    z[before] = noise[before] if economy.start is None else economy.start
+    for row in range(before + 1, len(z)):
+        z[row] = a * z[row - 1] + np.sqrt(1 - a * a) * noise[row]
+    for row in reversed(range(before)):
+        z[row] = a * z[row + 1] + np.sqrt(1 - a * a) * noise[row]
+    return 1 + economy.sd * z[1:]
+
+
+@pytest.mark.parametrize("economy", [None, fs.Economy(0.1, 0.8), fs.Economy(0.1, 0.8, start=-1)])
+@pytest.mark.parametrize("rule", EXAMPLES)
+def test_normal_hours(isa, rule, economy):
+    run, before = drawn(seasonal(workers=53, rule=rule, economy=economy)), warm_up(rule)
+    for path in range(2):
+        mean = np.take(SEASONS, np.arange(-before, HORIZON), mode="wrap")
+        mean = mean * (swings(economy, path, before) if economy else 1)
+        state = streams.opened(KEY, streams.HOURS, path, np.arange(53))
+        hours = mean + 45 * streams.normals(state, before, HORIZON)
+        np.testing.assert_allclose(
+            run.hours[path], hours[:, before:].sum(axis=0), rtol=0, atol=5e-3
+        )
+        assert np.array_equal(run.covered[path], plain.covered(rule, hours, before).sum(axis=0))
+
+
+def resampled(history, workers, path, before, horizon):
+    year = history.periods_per_year
+    years = [
+        [chunk for chunk in row[len(row) % year :].reshape(-1, year) if not np.isnan(chunk).any()]
+        for row in history.hours
+    ]
+    years, back = [own for own in years if own], -(-before // year)
+    members, picks = (
+        streams.bits(streams.opened(KEY, purpose, path, np.arange(workers)), *span)
+        for purpose, span in ((streams.MEMBER, (0, 1)), (streams.HOURS, (back, horizon)))
+    )
+    rows = []
+    for member, words in zip(streams.below(members[:, 0], len(years)), picks, strict=True):
+        chosen = [years[member][i] for i in streams.below(words, len(years[member]))]
+        rows.append(np.concatenate(chosen)[back * year - before :][: before + horizon])
+    return np.array(rows)
+
+
+@pytest.mark.parametrize("economy", [None, fs.Economy(0.7, 0.8)])
+@pytest.mark.parametrize("rule", EXAMPLES)
+def test_resampled_hours(isa, rule, economy):
+    table = np.array(made_up_history(9, 41).hours)
+    table[0, :20], table[1, 30:], table[2, :35] = np.nan, np.nan, np.nan
+    history, before = fs.History(hours=table), warm_up(rule)
+    run = drawn(seasonal(workers=37, hours=fs.ResampledHours(history), rule=rule, economy=economy))
+    for path in range(2):
+        hours = resampled(history, 37, path, before, HORIZON)
+        hours = hours * (swings(economy, path, before).clip(0) if economy else 1)
+        np.testing.assert_allclose(
+            run.hours[path], hours[:, before:].sum(axis=0), rtol=0, atol=2e-2
+        )
+        assert np.array_equal(run.covered[path], plain.covered(rule, hours, before).sum(axis=0))
+
+
+@settings(max_examples=150)
+@given(RULES, hours_tables(min_periods=16), st.data())
+def test_any_rule_from_real_hours_with_ties(rule, table, data):
+    """The kernel carries on from real hours just as the rule does on the whole record."""
+    history, horizon = fs.History(hours=table, periods_per_year=4), data.draw(st.integers(1, 14))
+    model = {"hours": fs.ResampledHours(history), "opening": fs.Opening(history), "rule": rule}
+    run = drawn(seasonal(workers=len(table), **model), horizon, paths=1)
+    hours = np.hstack([table, resampled(history, len(table), 0, 0, horizon)])
+    assert np.array_equal(run.covered[0], plain.covered(rule, hours, table.shape[1]).sum(axis=0))
+
+
+def test_many_workers_overflow_no_lane(isa):
+    workers, history = 70_001, fs.History(hours=np.full((1, 12), 799.99))
+    run = drawn(seasonal(workers=workers, hours=fs.ResampledHours(history)), 13)
+    np.testing.assert_allclose(run.hours, workers * 799.99, rtol=1e-14)
+    assert (run.covered == workers).all()
+
+
+def test_a_huge_path_is_the_sum_of_its_workers():
+    workers, horizon = 150_001, 120  # more than one call of the kernel takes
+    state = streams.opened(KEY, streams.HOURS, 0, np.arange(workers))
+    hours = np.take(SEASONS, range(-3, 1)) + 45 * streams.normals(state, 3, 1)
+    run = drawn(seasonal(workers=workers), horizon, paths=1)
+    assert run.hours[0, 0] == pytest.approx(hours[:, 3].sum(), abs=0.1)
+    assert run.covered[0, 0] == (hours[:, :3].sum(axis=1) >= 350).sum()
+
+
+@pytest.mark.parametrize("unit", [0.001, 0.0137, 1, 733, 1e6])
+@pytest.mark.parametrize("bank", [False, True])
+def test_rounding_adds_no_bias_in_any_unit(unit, bank):
+    """On the same draws, hours rounded to quanta and hours in double precision all but coincide."""
+    rule = fs.HourBank(140 * unit, 500 * unit, warm_up=4) if bank else fs.Lookback(400 * unit, 3)
+    run = drawn(
+        seasonal(workers=20_000, hours=fs.NormalHours(140 * unit, 45 * unit), rule=rule), 20, 1
+    )
+    state = streams.opened(KEY, streams.HOURS, 0, np.arange(20_000))
+    hours = unit * (140 + 45 * streams.normals(state, 4, 20))
+    assert abs(run.hours.sum() - hours[:, 4:].sum()) / 400_000 < 1e-8 * 45 * unit
+    assert np.abs(run.covered[0] - rule.covered(hours)[:, 4:].sum(axis=0)).sum() <= 4
+
+
+def test_a_tiny_spread_about_a_large_mean_is_not_rounded_away():
+    hours, rule = fs.NormalHours(1e6, 1e-3), fs.Lookback(3e6 + 1e-3, 3)
+    run = fs.simulate(seasonal(hours=hours, rule=rule), 12, paths=2000, rng=SEED)
+    estimate = run.average_covered_mean
+    assert abs(estimate.value - 200 * ndtr(-1 / np.sqrt(3))) < 4 * estimate.stderr

@@ -1,0 +1,52 @@
+"""The eligibility rules as plain loops over one member, in exact fractions."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+import fundsim as fs
+
+
+def exact(number):
+    return Fraction(str(number)) if math.isfinite(number) else number
+
+
+def covered(rule, hours, before=0):
+    """Who is covered in periods 1 on, for rows of hours whose first `before` precede period 1."""
+    return np.array([_member(rule, dict(enumerate(map(exact, row), 1 - before))) for row in hours])
+
+
+def _member(rule, hours):
+    if isinstance(rule, fs.AnyOf):
+        return np.any([_member(each, hours) for each in rule.rules], axis=0)
+    starts = _bank(rule, hours) if isinstance(rule, fs.HourBank) else None
+    answers = []
+    for period in range(1, max(hours) + 1):
+        start = period
+        while (start - rule.first) % rule.every:
+            start -= 1
+        if starts is None:
+            window = range(start - rule.lag - rule.periods, start - rule.lag)
+            answers.append(sum(hours.get(t, 0) for t in window) >= exact(rule.hours))
+        else:
+            answers.append(start in starts)
+    return answers
+
+
+def _bank(bank, hours):
+    """The starts of the benefit periods bought."""
+    balance, established, idle, starts = 0, False, 0, set()
+    for period, worked in hours.items():
+        balance = max(balance + worked * exact(bank.credit), 0)
+        if (period + 1 + bank.lag - bank.first) % bank.every:
+            continue
+        if balance >= exact(bank.charge if established else bank.initial):
+            balance, established, idle = balance - exact(bank.charge), True, 0
+            starts.add(period + 1 + bank.lag)
+        else:
+            idle += bank.every
+        balance = min(balance, exact(bank.cap))
+        if bank.forfeit_after and idle >= bank.forfeit_after:
+            balance, established, idle = 0, False, 0
+    return starts
