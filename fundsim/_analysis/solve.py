@@ -112,7 +112,7 @@ def frontier(
     options = Options.checked(paths, method, rng, threads, executor, progress)
     risk = checked_risk(risk, options.paths)
     funds = [parameters.with_value(fund, name, value) for value in values]
-    plans = [options.plan([each], horizon, Detail.RISK) for each in funds]
+    plans = (options.plan([each], horizon, Detail.RISK) for each in funds)
     cautions.announce(caution for plan in plans for caution in plan.cautions)
 
     rows = []

@@ -15,7 +15,7 @@ from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
 from fundsim._base.seeds import Rng
 from fundsim._engine import cautions
-from fundsim._engine.plan import Detail, Plan
+from fundsim._engine.plan import Detail, Plan, footprint
 from fundsim._engine.runner import Options, Outcome, Progress, run_plans
 from fundsim._engine.simulation import average_covered
 from fundsim._model.fund import Fund, checked_run
@@ -56,15 +56,17 @@ def sweep(
     fund, horizon = checked_run(fund, horizon)
     axes = checked_grid(fund, grid)
     options = Options.checked(paths, method, rng, threads, executor, progress)
-    count = math.prod(map(len, axes.values()))
-    machine.require_memory(count * (2_000 + 8 * horizon), "this grid", "use fewer points")
 
     # Funds that differ only in their accounting share a plan; and only in their reserves, a ledger.
     # A bank's `initial` comes after its `charge`, which it would otherwise follow.
     order = sorted(axes, key=lambda name: (name == "reserve", name.endswith(".initial")))
     drawn = [(name, axes[name]) for name in order if not parameters.is_accounting(name)]
     accounting = [(name, axes[name]) for name in order if parameters.is_accounting(name)]
-    groups = [dict(_vary(base, accounting, setting)) for setting, base in _vary(fund, drawn, ())]
+    bases = dict(_vary(fund, drawn, ()))
+    ledgers = math.prod(len(values) for name, values in accounting if name != "reserve")
+    size = sum(footprint(base, horizon, options.method, ledgers) for base in bases.values())
+    machine.require_memory(size, "this grid", "use fewer points")
+    groups = [dict(_vary(base, accounting, setting)) for setting, base in bases.items()]
     plans = list(_plans(groups, horizon, options))
     cautions.announce(caution for plan in plans for caution in plan.cautions)
 

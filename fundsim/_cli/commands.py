@@ -1,6 +1,7 @@
 """The commands."""
 
 import platform
+import re
 from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
@@ -172,7 +173,7 @@ def fit(file: Path, as_json: bool, output: Path | None, **reading: Any) -> None:
     """Check a file of members' hours, and fit normal hours to it."""
     out = Output(as_json, output)
     protect(file, output)
-    history = fs.read_hours(file, **reading)
+    history = _read_hours(file, reading)
     hours, workers = fs.NormalHours.fit(history), int(history.active.sum())
     means = [round(mean, 2) for mean in hours._means(1, history.periods_per_year).tolist()]
     text = (
@@ -205,7 +206,7 @@ def backtest(
     """Set real coverage beside each hours model's prediction."""
     out = Output(as_json, output)
     protect(file, output)
-    history = fs.read_hours(file, **reading)
+    history = _read_hours(file, reading)
     if scenario and threshold is None and periods is None and not lag:
         # A scenario counts its periods from the end of the history, and a backtest from the start.
         rule = fs.load_scenario(scenario).fund.rule._counted_from_earlier(len(history.periods))
@@ -245,6 +246,20 @@ def info(as_json: bool) -> None:
         for name, fact in facts.items()
     ]
     Output(as_json).give(document("info", {}, **facts), Summary("fundsim", rows).text())
+
+
+def _read_hours(file: Path, reading: dict[str, Any]) -> fs.History:
+    """`read_hours`, with the remedies in its errors worded as this command's options."""
+    try:
+        return fs.read_hours(file, **reading)
+    except fs.InputError as error:
+        message = str(error).replace("day_first=False", "--month-first")
+        message = re.sub(r"day_first=(True)?", "--day-first", message)
+        for option in click.get_current_context().command.params:
+            if option.name in reading:
+                message = re.sub(rf"\b{option.name}=(?=[\w'])", f"{option.opts[0]} ", message)
+                message = re.sub(rf"\b{option.name}=", option.opts[0], message)
+        raise fs.InputError(message) from None
 
 
 def _axis(text: str) -> tuple[str, Any]:

@@ -18,6 +18,8 @@ from fundsim._engine.pool import Checkpoint
 from fundsim._engine.spread import Spread
 from fundsim._engine.workload import Workload
 from fundsim._model.fund import AMOUNTS, Fund
+from fundsim._model.hours import ResampledHours
+from fundsim._model.opening import lookback_reach
 
 METHODS = ("exact", "asymptotic")
 _RESERVES_PER_LEDGER = 128  # keeps one scan short
@@ -109,6 +111,19 @@ class Plan:
             if self.keeps_draws:
                 block.by_path |= draws._asdict()
         return block
+
+
+def footprint(fund: Fund, horizon: int, method: str, ledgers: int = 1) -> int:
+    """About how many bytes a plan holds, so that many plans can be refused before any is made."""
+    reach = lookback_reach(fund.rule)
+    cells = horizon * (8 + ledgers * (4 if method == "exact" else 6 + min(reach, horizon)))
+    if fund.opening:
+        cells += fund.workers * (reach + 4)
+    if fund.injured:
+        cells += horizon * len(set(fund.injured.ages))
+    if isinstance(fund.hours, ResampledHours):
+        cells += fund.hours.history.hours.size
+    return 8 * cells
 
 
 def _ledgers(funds: Sequence[Fund], horizon: int) -> Iterator[Ledger]:

@@ -1,0 +1,38 @@
+"""The trustees' trade between benefits, coverage and solvency, as PNG files in this folder."""
+
+import numpy as np
+
+import fundsim as fs
+from fundsim import plots
+
+fund = fs.Fund(
+    workers=200,
+    hours=fs.NormalHours(mean=[124, 123, 128, 135, 143, 148, 151, 152, 148, 149, 143, 136], sd=45),
+    rule=fs.Lookback(hours=350, periods=3),
+    contribution_rate=8.39,
+    premium=1378,
+    expenses=14_000,
+    reserve=147_000,
+)
+shortcut = {"method": "asymptotic", "rng": 1}
+
+rules = {"rule.hours": range(0, 1001, 20), "rule.periods": [1, 3, 6]}
+money = {
+    "reserve": np.linspace(0, 400_000, 41),
+    "premium": [1370, 1380, 1390],
+    "rule.hours": [348, 352],
+    "rule.periods": [3],
+}
+checked = fs.validate(fund, 60, paths=20_000, rng=1)
+charts = {
+    "coverage": plots.coverage(fs.sweep(fund, 12, rules, paths=1000, rng=1))[0],
+    "ruin-by-reserve": plots.ruin_by_reserve(fs.sweep(fund, 60, money, rng=1))[0],
+    "fan": plots.reserve_fan(checked.exact),
+    "ruin-curve": plots.ruin_curve(checked.exact),
+    "frontier": plots.frontier(fs.frontier(fund, 60, range(300, 421, 20), risk=0.05, **shortcut)),
+    "engines": plots.engines(checked),
+    "engine-gap": plots.engine_gap(fs.engine_gap(fund, 12, [3, 10, 30, 100, 300], rng=1)),
+}
+for name, ax in charts.items():
+    ax.figure.savefig(f"{name}.png", dpi=110)
+    print(f"Wrote {name}.png")
