@@ -29,7 +29,7 @@ needed, covered = run.required_reserve(0.05), run.average_covered_mean
 story = f"""\
 The fund has {fund.workers:,} members and ${fund.reserve:,.0f} in reserve. On average it covers
 {covered:.1f} of them. Its chance of running out of money within five years is
-{run.ruin_probability:.1%}; if it does, that comes in month {run.time_to_ruin:.1f} on average. To
+{run.ruin_probability:.1%}; if it does, that comes in month {run.time_to_ruin:.2f} on average. To
 hold the chance to 5%, it needs a reserve of {dollars(needed)}.
 
 That allows for booms and slumps like those of U.S. construction. If members' hours rose and fell

@@ -27,7 +27,7 @@ def world(seed: int) -> tuple[np.ndarray, np.ndarray]:
     rng = np.random.default_rng(seed)
     run = fs.simulate(fund, MONTHS, paths=PATHS, rng=rng, keep_paths=True)
     flows = np.diff(run.reserves, axis=1, prepend=fund.reserve)
-    return flows, rng.lognormal(0.07 / 12, 0.16 / 12**0.5, flows.shape) - 1
+    return flows, rng.lognormal(0.03 / 12, 0.18 / 12**0.5, flows.shape) - 1
 
 
 def risk(in_shares: float, flows: np.ndarray, returns: np.ndarray) -> fs.Estimate:

@@ -91,7 +91,9 @@ def reserve_fan(run: Simulation, ax: Axes | None = None) -> Axes:
     ax.axhline(0, color=canvas.COLOURS[1], linewidth=1, linestyle="--", label="ruin")
     ax.set(xlabel=period_word(run.fund.periods_per_year).title(), ylabel="Reserve (dollars)")
     canvas.in_dollars(ax.yaxis)
-    ax.legend(frameon=False, loc="best")
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, top + 0.12 * (top - bottom))  # room for the legend
+    ax.legend(frameon=False, loc="upper left", ncols=5, fontsize="small", columnspacing=1)
     return ax
 
 
@@ -132,7 +134,7 @@ def frontier(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     target = f" at a {percent(risk)} risk" if risk else ""
     ax.set(
         xlabel=f"Share of members covered (labels: {_threshold_label(table, name).lower()})",
-        ylabel=f"Largest premium{target} (dollars a {_period(table)})",
+        ylabel=f"Largest premium{target}\n(dollars a {_period(table)})",
     )
     ax.margins(0.08)
     canvas.in_percent(ax.xaxis)

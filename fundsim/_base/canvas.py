@@ -42,6 +42,8 @@ def in_dollars(axis: Axis) -> None:
         return literal(f"{'-' if value < 0 else ''}${abs(value) / size:,.6g}{suffix}")
 
     axis.set_major_formatter(short)
+    if axis is axis.axes.xaxis:  # these labels are wider than the default spacing allows for
+        axis.axes.locator_params(axis="x", nbins=6)
 
 
 def in_percent(axis: Axis) -> None:

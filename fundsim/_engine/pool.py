@@ -1,5 +1,6 @@
 """Running tasks on threads or on an executor, and taking their results in order."""
 
+import pickle
 import sys
 import threading
 from collections import deque
@@ -64,12 +65,14 @@ def _feed(
             wait([pending[0]], _POLL_SECONDS)
         take(pending.popleft().result())
 
-    shares_memory = isinstance(executor, ThreadPoolExecutor)
     try:
         for task in tasks:
             if len(pending) >= window:
                 take_oldest()
-            pending.append(executor.submit(_call, task, checkpoint if shares_memory else _carry_on))
+            if isinstance(executor, ThreadPoolExecutor):
+                pending.append(executor.submit(task, checkpoint))
+            else:
+                pending.append(executor.submit(_run_packed, pickle.dumps(task, protocol=4)))
         while pending:
             take_oldest()
     finally:
@@ -78,8 +81,9 @@ def _feed(
             future.cancel()
 
 
-def _call(task: Task[_Result], checkpoint: Checkpoint) -> _Result:
-    return task(checkpoint)
+def _run_packed(task: bytes) -> Any:
+    """Dask would rebuild arrays at any address, and the kernels need them aligned."""
+    return pickle.loads(task)(_carry_on)
 
 
 def _carry_on() -> None:

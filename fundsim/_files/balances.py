@@ -27,6 +27,8 @@ def read_balances(path: Path) -> Opening:
     text = decode(read_bytes(path, _MOST_BYTES), path)
     with within(path):
         separator, headings, rows = _find_table(text)
+        if not rows:
+            raise InputError("there are no members under the headings")
         columns = {
             name: [(row, cells[headings.index(name)]) for row, cells in rows]
             for name in _COLUMNS
@@ -71,7 +73,9 @@ def _balances(cells: list[tuple[int, str]], separator: str) -> Floats:
     values = comma if np.isnan(comma).sum() < np.isnan(point).sum() else point
     # A number this large is an ID in the wrong column, which the total would then show.
     if (bad := ~((values >= 0) & (values < 1e6))).any():
-        raise InputError(f"the balance in row {cells[bad.argmax()][0]} is not from 0 to 999,999")
+        raise InputError(
+            f"the balance in row {cells[bad.argmax()][0]} is not a number from 0 to 999,999"
+        )
     if separator != "," and not np.isnan(point + comma).any() and (point != comma).any():
         raise InputError(
             f"the balance in row {cells[(point != comma).argmax()][0]} has a mark that could set "

@@ -12,17 +12,23 @@ from fundsim._base.errors import InputError
 from fundsim._base.reading import decode, read_bytes
 
 _HINTS = (
+    ("\u00a0", "retype the no-break space on that line as a plain one"),
     (r"[\u201c\u201d\u2018\u2019]", "use straight quotation marks, not curly ones"),
     (r'"[^"]*\\', "write a path with / or in single quotation marks"),
     (r"=\s*\$|\d\s*%", "write plain numbers: no $, and 0.04 for 4%"),
     (r"=\s*-?[\d.]+[, ]\d", "write numbers with a decimal point and no separators but _"),
 )
+# In one-byte text: a run of accents that no Western word has, or a letter in UTF-8.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\xa0-\xbf]")
 _LONGEST_KEY = re.compile(r"^[ \t\[]*(?:[\w\"' -]++\.){20}", re.M)  # tomllib is quadratic in these
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A TOML file in any encoding and with any line ends that an editor may have given it."""
-    text = decode(read_bytes(path, limits.SCENARIO_BYTES), path)
+    content = read_bytes(path, limits.SCENARIO_BYTES)
+    text = decode(content, path)
+    if len(text) == len(content) and _NOT_WESTERN.search(content):
+        raise InputError(f"{path} is in a code page other than Windows-1252; save it as UTF-8")
     text = re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
     if _LONGEST_KEY.search(text):
         raise InputError(f"{path} has a key nested too deeply")
@@ -58,7 +64,7 @@ def section(
             hint = checks.suggestion(key, known) or f"; the keys here are {', '.join(known)}"
             raise InputError(f"unknown key {key[:100]!r}{hint}")
     if missing := [key for key in required if key not in value]:
-        raise InputError(f"{' and '.join(missing)} must be given")
+        raise InputError(f"{', '.join(missing)} must be given")
     return dict(value)
 
 

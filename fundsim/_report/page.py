@@ -118,7 +118,7 @@ def _sensitivities(found: Study) -> Summary:
                 label,
                 percent(pair.after.ruin_probability, brief=True),
                 f"{100 * risk.value:+.2f} ± {100 * risk.stderr:.2f}",
-                f"{covered.value:+,.1f} ± {covered.stderr:,.1f}" if covered.value else "none",
+                f"{covered.value:+,.2f} ± {covered.stderr:,.2f}" if covered.value else "none",
             )
         )
     header = ("If", "Chance of ruin", "Change, in points", "Change in members covered")

@@ -91,6 +91,14 @@ def test_each_table(load, text, changes):
     assert load(text).fund == FUND.replace(**changes)
 
 
+@pytest.mark.parametrize(
+    "content", ['name = "\u0424\u043e\u043d\u0434"'.encode("cp1251"), b"# \xe9\n" + BASIC.encode()]
+)
+def test_another_code_page_or_a_mix_is_refused(load, content):
+    with pytest.raises(fs.InputError, match="save it as UTF-8"):
+        load(content)
+
+
 def test_settings_and_a_sweep(load):
     scenario = load(
         "paths = 500\nseed = 7\nmethod = 'asymptotic'\n"

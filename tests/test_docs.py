@@ -1,0 +1,86 @@
+"""The manual's examples run, its links lead somewhere, and what it says of the code holds."""
+
+import ast
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from matplotlib import pyplot
+
+import fundsim as fs
+from fundsim._cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+WITH_EXAMPLES = [page for page in PAGES if re.search("```(python|toml)", page.read_text("utf-8"))]
+LAYERS = [
+    *(["_cli", "__main__"], ["__init__"], ["_report"], ["plots"], ["_files"], ["_analysis"]),
+    *(["_engine"], ["_model"], ["mixed", "mortality"], ["_base"], ["_kernels"]),
+]
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yield
+    pyplot.close("all")
+
+
+def run_toml(code):
+    """A block that opens with a file's name is that file; any other is one table of fund.toml."""
+    if named := re.match(r"# (\S+\.toml)", code):
+        (path := Path(named[1])).write_text(code)
+    else:
+        others = Path("fund.toml").read_text().partition(code.split("\n")[0])[0]
+        (path := Path("changed.toml")).write_text(f"{others}\n{code}")
+    fs.load_scenario(path)
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+def test_a_pages_examples(page):
+    names = {"__name__": "__main__"}
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", page.read_text("utf-8"), re.S):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        elif language == "toml":
+            run_toml(code)
+        for line in re.findall(r"^fundsim (.*)", code, re.M):
+            result = CliRunner().invoke(
+                main, shlex.split(line, comments=True), catch_exceptions=False
+            )
+            assert result.exit_code == 0, result.output
+
+
+@pytest.mark.parametrize("name", ["demo", "investments", "charts"])
+def test_an_example(name, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    expected = {"demo": "Verdict: agree", "investments": "least risk", "charts": "engine-gap.png"}
+    assert expected[name] in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links(page):
+    for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+
+
+def test_every_public_name_is_documented():
+    text = (ROOT / "docs/api.md").read_text("utf-8")
+    assert [name for name in fs.__all__ if not re.search(rf"[`.]{name}\b", text)] == []
+
+
+def test_imports_run_one_way():
+    depth = {name: level for level, names in enumerate(LAYERS) for name in names}
+    for file in (ROOT / "fundsim").rglob("*.py"):
+        own = file.relative_to(ROOT / "fundsim").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("fundsim"):
+                for other in node.module.split(".")[1:2] or [each.name for each in node.names]:
+                    assert other == own or depth[other] > depth[own] or own == "__main__", file
