@@ -117,8 +117,6 @@ def table(
 
 def checked_values(name: str, values: object) -> list[float]:
     """The values along one axis of a grid. Integers stay integers."""
-    if isinstance(values, range) and len(values[: limits.GRID_POINTS + 1]) > limits.GRID_POINTS:
-        values = values[: limits.GRID_POINTS + 1]
     numbers = checks.array(name, values, ndim=1)
     if not 1 <= len(numbers) <= limits.GRID_POINTS:
         raise InputError(f"{name} must have 1 to {limits.GRID_POINTS:,} values")

@@ -14,6 +14,7 @@ from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
 
 _T = TypeVar("_T")
+_LONGEST_RANGE = 10**7  # a range takes no memory until it is made an array
 
 
 def refuse(name: str, allowed: str, value: object) -> InputError:
@@ -63,6 +64,8 @@ def flag(name: str, value: object) -> bool:
 
 def reals(name: str, value: object) -> Floats:
     """Real numbers of any shape, as float64, copied only if need be. NaN and infinity pass."""
+    if isinstance(value, range) and value[_LONGEST_RANGE:]:
+        raise refuse(name, f"at most {_LONGEST_RANGE:,} numbers", value)
     try:
         values = np.asarray(value)
     except (ValueError, TypeError, OverflowError):

@@ -8,7 +8,7 @@ RULES = 16
 PERIODS_PER_YEAR = 366
 MONEY = 1e15
 HOURS = 1e12
-LIVES = 10**6
+SEQUENCE = 10**6  # amounts, seasons, levels of a stress, or injured lives
 GRID_POINTS = 100_000
 SCENARIO_BYTES = 2**22
 

@@ -61,6 +61,9 @@ class Plan:
         kind = Exact if method == "exact" else Conditional if workload.economy else Multinormal
         self.engine: Exact | Conditional | Multinormal = kind(fund, workload, self.ledgers, key)
         self.lives = fund.injured and Lives(fund.injured, horizon, fund.periods_per_year)
+        self.draws_per_path = self.engine.draws_per_path + (
+            len(self.lives.curve) if self.lives else 0
+        )
 
         self.cautions = cautions.negative_hours(fund, workload)
         if not isinstance(self.engine, Exact):

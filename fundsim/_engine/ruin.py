@@ -17,7 +17,9 @@ def ruin_times(changes: ArrayLike, reserve: ArrayLike) -> Ints:
     `changes` is shaped (paths, periods), or (periods,) for one path. `reserve` is the opening
     reserve: one number, or one for each path.
     """
-    flows = checks.reals("changes", changes)
+    # An array of another type of number is converted a part at a time, not copied whole.
+    numeric = type(changes) is np.ndarray and changes.dtype.kind in "iuf"
+    flows = np.asarray(changes) if numeric else checks.reals("changes", changes)
     if flows.ndim not in (1, 2):
         raise InputError(f"changes must be shaped (paths, periods), not {flows.shape}")
     table = np.atleast_2d(flows)
@@ -33,7 +35,7 @@ def ruin_times(changes: ArrayLike, reserve: ArrayLike) -> Ints:
     for first in range(0, paths, step):
         some = slice(first, first + step)
         for elapsed in range(0, periods, stretch):
-            part = np.require(table[some, elapsed : elapsed + stretch], requirements=["C", "A"])
+            part = np.require(table[some, elapsed : elapsed + stretch], np.float64, ["C", "A"])
             if not _kernels.first_ruins(part, opening[some], balance[some], times[some], elapsed):
                 checks.array("changes", flows)
                 raise InputError("changes are so large that their running total overflows")

@@ -112,7 +112,7 @@ class Outcome:
 
 def check_size(plans: Sequence[Plan], paths: int) -> None:
     """Refuse a run that would not end, or not fit."""
-    draws = paths * sum(plan.engine.draws_per_path for plan in plans)
+    draws = paths * sum(plan.draws_per_path for plan in plans)
     if draws > limits.DRAWS:
         raise InputError(
             f"this run needs {draws:.3g} draws, over the limit of {limits.DRAWS:.0e}; "

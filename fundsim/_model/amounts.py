@@ -43,12 +43,21 @@ def number_or_series(name: str, value: object, high: float) -> float | tuple[flo
     """One number, or a tuple of them, from 0 to `high`."""
     if isinstance(value, float | int):
         return checks.number(name, value, 0, high)
-    values = checks.array(name, value, 0, high)
+    values = checks.reals(name, value)
     if values.ndim == 0:
-        return float(values)
-    if values.ndim > 1 or not len(values):
-        raise checks.refuse(name, "a number, or a flat sequence of numbers", value)
-    return tuple(values.tolist())
+        return checks.number(name, values, 0, high)
+    return series(name, values, 0, high)
+
+
+def series(name: str, value: object, low: float, high: float) -> tuple[float, ...]:
+    """A flat sequence of numbers from `low` to `high`."""
+    values = checks.reals(name, value)
+    if values.ndim != 1 or not 1 <= len(values) <= limits.SEQUENCE:
+        raise InputError(
+            f"{name} must be a flat sequence of 1 to {limits.SEQUENCE:,} numbers, "
+            f"not of shape {values.shape}"
+        )
+    return tuple(checks.array(name, values, low, high).tolist())
 
 
 def checked_amount(name: str, value: object) -> Amount:

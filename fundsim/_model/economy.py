@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from fundsim._base import checks, limits
 from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
+from fundsim._model.amounts import series
 from fundsim._model.base import Model
 
 MAX_START = 8.0
@@ -45,13 +46,13 @@ class Economy(Model):
         Persistence comes from the correlation a year apart, which brief shocks such as weather
         barely touch. With `start_at_end`, the economy starts where the series ends.
         """
-        series, year = _checked_index(index, periods_per_year, _FEWEST_YEARS)
-        season = np.arange(len(series)) % year
+        totals, year = _checked_index(index, periods_per_year, _FEWEST_YEARS)
+        season = np.arange(len(totals)) % year
 
         def net_of_season(values: Floats) -> Floats:
             return values - (np.bincount(season, values) / np.bincount(season))[season]
 
-        time, level = net_of_season(np.arange(len(series)) / year), net_of_season(np.log(series))
+        time, level = net_of_season(np.arange(len(totals)) / year), net_of_season(np.log(totals))
         swing = level - time * (time @ level) / (time @ time)
         sd = float(np.sqrt(swing @ swing / (len(swing) - 1)))
         if sd < 1e-12:
@@ -85,17 +86,14 @@ class Stress(Model):
     levels: Sequence[float] | Floats
 
     def __post_init__(self) -> None:
-        levels = checks.array("levels", self.levels, 0, _MAX_LEVEL, ndim=1)
-        if not len(levels):
-            raise checks.refuse("levels", "at least one number", self.levels)
-        self._keep(levels=tuple(levels.tolist()))
+        self._keep(levels=series("levels", self.levels, 0, _MAX_LEVEL))
 
     @classmethod
     def from_index(cls, index: ArrayLike, periods_per_year: int = 12) -> "Stress":
         """Replay a series of total hours. Its first year is the base, and each later period's
         level is its ratio to the same season of that year."""
-        series, year = _checked_index(index, periods_per_year, 2)
-        return cls(series[year:] / np.resize(series[:year], len(series) - year))
+        totals, year = _checked_index(index, periods_per_year, 2)
+        return cls(totals[year:] / np.resize(totals[:year], len(totals) - year))
 
     def _levels(self, warm_up: int, horizon: int) -> Floats:
         given = np.array(self.levels[:horizon])
@@ -104,7 +102,7 @@ class Stress(Model):
 
 def _checked_index(index: object, periods_per_year: int, years: int) -> tuple[Floats, int]:
     year = checks.whole("periods_per_year", periods_per_year, 1, limits.PERIODS_PER_YEAR)
-    series = checks.array("index", index, 1e-100, 1e100, ndim=1)
-    if len(series) < years * year:
-        raise InputError(f"index has {len(series)} values; it needs {years} years of {year}")
-    return series, year
+    totals = np.array(series("index", index, 1e-100, 1e100))
+    if len(totals) < years * year:
+        raise InputError(f"index has {len(totals)} values; it needs {years} years of {year}")
+    return totals, year

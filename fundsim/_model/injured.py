@@ -9,7 +9,7 @@ import numpy as np
 from fundsim._base import checks, limits
 from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
-from fundsim._model.amounts import number_or_series, yearly_rate
+from fundsim._model.amounts import number_or_series, series, yearly_rate
 from fundsim._model.base import Model
 from fundsim.mortality import LifeTable
 
@@ -29,14 +29,13 @@ class InjuredLives(Model):
 
     def __post_init__(self) -> None:
         table = checks.instance("table", self.table, LifeTable)
-        ages = np.atleast_1d(checks.array("ages", self.ages, table.ages[0], table.ages[-1]))
-        if ages.ndim > 1 or not 1 <= len(ages) <= limits.LIVES:
-            raise InputError(f"ages must be a flat sequence of 1 to {limits.LIVES:,} numbers")
+        given = np.atleast_1d(checks.reals("ages", self.ages))
+        ages = series("ages", given, table.ages[0], table.ages[-1])
         benefit = number_or_series("benefit", self.benefit, limits.MONEY)
         if isinstance(benefit, tuple) and len(benefit) != len(ages):
             raise InputError(f"benefit has {len(benefit):,} values, for {len(ages):,} ages")
         self._keep(
-            ages=tuple(ages.tolist()),
+            ages=ages,
             benefit=benefit,
             escalation=yearly_rate("escalation", self.escalation),
         )

@@ -5,6 +5,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from hypothesis.strategies import integers
 
 import fundsim as fs
+from fundsim import _kernels
 
 
 def twin(changes, reserve):
@@ -66,3 +67,9 @@ def test_empty_arrays():
 def test_bad_input(changes, reserve, message):
     with pytest.raises(fs.InputError, match=message):
         fs.ruin_times(changes, reserve)
+
+
+def test_a_time_beyond_32_bits():
+    times, elapsed = np.zeros(1, np.int64), 2**32
+    _kernels.first_ruins(np.array([[1.0, -3.0]]), np.ones(1), np.zeros(1), times, elapsed)
+    assert times.tolist() == [2**32 + 2]
