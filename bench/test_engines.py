@@ -1,5 +1,6 @@
 """The two engines, against their peers and against themselves."""
 
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -134,11 +135,20 @@ def test_asymptotic_economy(race):
 
 @pytest.mark.parametrize(("method", "paths"), [("exact", 4000), ("asymptotic", 2_000_000)])
 def test_threads(race, method, paths):
-    one, two = race.run(
-        {str(count): run(fund_of(), paths=paths, threads=count, method=method) for count in (1, 2)}
-    ).values()
-    assert np.array_equal(one.reserve_var, two.reserve_var)
+    """Two processes that share nothing show what the machine's second core is really worth."""
+    runs = {
+        str(count): run(fund_of(), paths=paths, threads=count, method=method) for count in (1, 2)
+    }
+    halves = [run(fund_of(), paths=paths // 2, method=method)] * 2
+    with ProcessPoolExecutor(2) as pool:
+        answers = race.run(runs | {"apart": lambda: list(pool.map(risk_of, halves))}, rounds=25)
+    assert np.array_equal(answers["1"].reserve_var, answers["2"].reserve_var)
     race.ratio(f"{method}: 1 thread / 2 threads", "1", "2", at_least=1.8)
+    race.ratio(f"{method}: 1 thread / 2 separate processes", "1", "apart")
+
+
+def risk_of(work):
+    return work().ruin_probability
 
 
 @pytest.mark.parametrize(("method", "paths"), [("exact", 100), ("asymptotic", 50_000)])

@@ -69,6 +69,7 @@ cdef extern from "_simd/kernels.h" nogil:
         ) noexcept nogil
 
     const Kernels *fundsim_kernels(int index)
+    void PREFETCH(const void *address)
 
 cdef const Kernels *simd = fundsim_kernels(0)
 

@@ -5,6 +5,7 @@ from libc.math cimport isfinite
 
 cdef enum:
     STRETCH = 128  # periods of a caller's array scanned at a time, to stay in the fastest cache
+    ROWS_AHEAD = 6  # how far ahead its rows are fetched from memory
 
 
 cdef inline Py_ssize_t periods_survived(
@@ -126,6 +127,19 @@ def scan_draws(
             scan.take_tile(first)
 
 
+cdef inline void copy_row(
+    const double *row, Py_ssize_t count, double *column, const double *coming
+) noexcept nogil:
+    """Copy a row into a tile's column, a cache line at a time, while fetching a coming row."""
+    cdef Py_ssize_t line, i
+    for line in range(count >> 3):
+        PREFETCH(coming + 8 * line)
+        for i in range(8):
+            column[(8 * line + i) * TILE] = row[8 * line + i]
+    for i in range(count & ~7, count):
+        column[i * TILE] = row[i]
+
+
 def first_ruins(
     const double[:, ::1] changes, const double[:] reserve, double[::1] balance, int64_t[::1] times,
     int64_t elapsed,
@@ -135,7 +149,6 @@ def first_ruins(
     cdef double[STRETCH * TILE] tile
     cdef double[STRETCH] undiscounted
     cdef double[TILE] running
-    cdef const double *rows[TILE]
     cdef Py_ssize_t first, start, lane, path, t, periods, survived, paths = changes.shape[0]
     cdef bint finite = True
     with nogil:
@@ -143,13 +156,14 @@ def first_ruins(
             undiscounted[t] = 1
         for first from 0 <= first < paths by TILE:
             for lane in range(TILE):
-                path = min(first + lane, paths - 1)
-                rows[lane], running[lane] = &changes[path, 0], balance[path]
+                running[lane] = balance[min(first + lane, paths - 1)]
             for start from 0 <= start < changes.shape[1] by STRETCH:
                 periods = min(<Py_ssize_t>STRETCH, changes.shape[1] - start)
                 for lane in range(TILE):
-                    for t in range(periods):
-                        tile[t * TILE + lane] = rows[lane][start + t]
+                    copy_row(
+                        &changes[min(first + lane, paths - 1), start], periods, &tile[lane],
+                        &changes[min(first + lane + ROWS_AHEAD, paths - 1), start],
+                    )
                 simd.scan(periods, TILE, undiscounted, running, tile, NULL, NULL)
                 for path in range(first, min(first + TILE, paths)):
                     survived = periods_survived(&tile[path - first], periods, reserve[path])

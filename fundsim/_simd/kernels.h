@@ -14,6 +14,12 @@
 #endif
 #endif
 
+#if defined(__GNUC__) || defined(__clang__)
+#define PREFETCH(address) __builtin_prefetch(address)
+#else
+#define PREFETCH(address) ((void)0)
+#endif
+
 enum {
     TILE = 16,     /* paths handled at once; a tile is an array [periods][TILE] */
     PADDING = 32,  /* arrays by worker are padded to a multiple of this */
