@@ -51,5 +51,5 @@ clean:
 	$(PYTHON) -m venv .venv
 
 .venv/with-%: $(BUILT_FROM) | .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --editable ".[$*]" --config-settings editable_mode=compat
 	touch $@
