@@ -61,6 +61,7 @@ setup(
             "initializedcheck": SANITIZE,
             "wraparound": False,
             "cdivision": True,
+            "show_performance_hints": not SANITIZE,
         },
     ),
     cmdclass={"build_ext": BuildKernels},

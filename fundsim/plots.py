@@ -92,8 +92,8 @@ def reserve_fan(run: Simulation, ax: Axes | None = None) -> Axes:
     ax.set(xlabel=period_word(run.fund.periods_per_year).title(), ylabel="Reserve (dollars)")
     canvas.in_dollars(ax.yaxis)
     bottom, top = ax.get_ylim()
-    ax.set_ylim(bottom, top + 0.12 * (top - bottom))  # room for the legend
-    ax.legend(frameon=False, loc="upper left", ncols=5, fontsize="small", columnspacing=1)
+    ax.set_ylim(bottom, top + 0.15 * (top - bottom))  # room for the legend
+    ax.legend(frameon=False, loc="upper left", ncols=3, fontsize="small", columnspacing=1)
     return ax
 
 

@@ -65,9 +65,12 @@ class Backtest(Displayed):
             f"{model} by {100 * miss:.1f}" for model, miss in self.misses.items() if miss >= 0
         )
         text = f"Trust the {self.trust} model. Typical misses, in percentage points: {misses}."
-        if self.misses[self.trust] > _CLOSE:
+        # A small fund's real shares are noisy, so that even the true model would miss them.
+        noise = math.sqrt(self.real * (1 - self.real) / self._columns["members"].mean())
+        close = max(_CLOSE, 1.5 * noise)
+        if self.misses[self.trust] > close:
             text += " Neither follows the periods closely: look for a trend or an economy."
-        elif self.trust == "resampled" and self.misses["normal"] <= _CLOSE:
+        elif self.trust == "resampled" and self.misses["normal"] <= close:
             text += " The normal model is close too, and allows the asymptotic method."
         return text
 

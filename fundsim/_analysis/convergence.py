@@ -10,7 +10,7 @@ from fundsim._analysis.sweep import checked_values, table
 from fundsim._base.estimate import Difference
 from fundsim._base.seeds import Rng
 from fundsim._engine.plan import Detail
-from fundsim._engine.runner import Options, Progress, check_size
+from fundsim._engine.runner import Options, Progress
 from fundsim._engine.simulate import simulate_plan
 from fundsim._engine.simulation import checked_risk
 from fundsim._model.amounts import by_period
@@ -48,11 +48,12 @@ def engine_gap(
     )
     funds = [parameters.with_value(fund, "workers", size) for size in sizes]
     funds = [each.replace(expenses=expenses_each * each.workers) for each in funds]
-    plans = [options.plan([each], horizon, Detail.SUMMARY) for each in funds]
-    check_size(plans, options.paths)
+    largest = max(funds, key=lambda each: each.workers)
+    options.check_size(largest, horizon, Detail.SUMMARY, sum(sizes) / largest.workers)
 
     rows: list[dict[str, Any]] = []
-    for each, plan in zip(funds, plans, strict=True):
+    for each in funds:
+        plan = options.plan([each], horizon, Detail.SUMMARY)
         asymptotic = simulate_plan(each, shortcut.plan([each], horizon, Detail.SUMMARY), shortcut)
         exact = simulate_plan(each, plan, options.stage(len(rows) * options.paths, total))
         reserve = asymptotic.required_reserve(risk).value

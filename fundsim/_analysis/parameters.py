@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from fundsim._base import checks
-from fundsim._base.errors import InputError
 from fundsim._model.amounts import Trend
 from fundsim._model.base import Model
 from fundsim._model.fund import AMOUNTS, Fund
@@ -49,14 +48,14 @@ def threshold(fund: Fund) -> str:
 
 
 def value_of(model: Model, parameter: str) -> Any:
-    """A trend or a sequence of amounts is measured by its first period, and any other sequence by
-    its mean."""
+    """A trend or a sequence of amounts is measured by its first amount other than 0, and any
+    other sequence by its mean."""
     name, _, rest = parameter.partition(".")
     field = _field(model, name, nested=bool(rest))
     if rest:
         return value_of(field, rest)
     if isinstance(field, tuple):
-        return field[0] if name in AMOUNTS else float(np.mean(field))
+        return next(filter(None, field), 0.0) if name in AMOUNTS else float(np.mean(field))
     return field.start if isinstance(field, Trend) else field
 
 
@@ -73,9 +72,7 @@ def _changed(model: Model, parameter: str, value: float) -> Any:
         field = _changed(field, rest, value)
     elif isinstance(field, Trend):
         field = field.replace(start=value)
-    elif isinstance(field, tuple):
-        if not (size := value_of(model, name)):
-            raise InputError(f"{name} is a sequence that measures 0, so it cannot be scaled")
+    elif isinstance(field, tuple) and (size := value_of(model, name)):
         field = [item * (value / size) for item in field]
     else:
         field = value

@@ -59,10 +59,11 @@ class Search:
             self.options.progress(self.done, self.done)
 
         value, low, high = map(self._crossing, targets)
-        start, stop = sorted(self._risk_at(x) for x in self._bracket(self.risk) or ())
+        safe, unsafe = sorted(self._bracket(self.risk) or (), key=self._risk_at)
         note = ""
-        if stop - start > 4 * self.error:
-            note = f"the risk jumps from {percent(start)} to {percent(stop)} here"
+        if self._risk_at(unsafe) - self._risk_at(safe) > 4 * self.error:
+            ends = (f"{percent(self._risk_at(x))} at {x:.12g}" for x in (safe, unsafe))
+            note = f"the risk jumps from {' to '.join(ends)}"
         elif math.isnan(high - low):
             note = "the risk levels off too near the target to give an error"
         return Estimate(value, abs(high - low) / 4, note)

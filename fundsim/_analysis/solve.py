@@ -111,6 +111,7 @@ def frontier(
     values = checked_values("thresholds", thresholds)
     options = Options.checked(paths, method, rng, threads, executor, progress)
     risk = checked_risk(risk, options.paths)
+    options.check_size(fund, horizon, Detail.RISK, runs=len(values))
     funds = [parameters.with_value(fund, name, value) for value in values]
     plans = (options.plan([each], horizon, Detail.RISK) for each in funds)
     cautions.announce(caution for plan in plans for caution in plan.cautions)

@@ -62,6 +62,10 @@ def sweep(
     order = sorted(axes, key=lambda name: (name == "reserve", name.endswith(".initial")))
     drawn = [(name, axes[name]) for name in order if not parameters.is_accounting(name)]
     accounting = [(name, axes[name]) for name in order if parameters.is_accounting(name)]
+    runs = float(math.prod(len(values) for _, values in drawn))
+    if "workers" in axes and options.method == "exact":
+        runs *= sum(axes["workers"]) / len(axes["workers"]) / fund.workers
+    options.check_size(fund, horizon, Detail.RISK, runs)
     bases = dict(_vary(fund, drawn, ()))
     ledgers = math.prod(len(values) for name, values in accounting if name != "reserve")
     size = sum(footprint(base, horizon, options.method, ledgers) for base in bases.values())

@@ -16,7 +16,7 @@ from fundsim._base.words import counted, dollars, percent, period_word
 from fundsim._engine import cautions
 from fundsim._engine.moments import Moments, quiet_moments
 from fundsim._engine.plan import METHODS, Detail
-from fundsim._engine.runner import Options, Progress, check_size
+from fundsim._engine.runner import Options, Progress
 from fundsim._engine.simulate import simulate_plan
 from fundsim._engine.simulation import Simulation
 from fundsim._model.fund import Fund, checked_run
@@ -152,9 +152,8 @@ def validate(
     fund, horizon = checked_run(fund, horizon)
     rtol, atol = checks.number("rtol", rtol, 0), checks.number("atol", atol, 0, 1)
     options = Options.checked(paths, "exact", rng, threads, executor, progress)
-    check_size([plan := options.plan([fund], horizon, Detail.SUMMARY)], options.paths)
     # Whether the normal limit holds is the question here, so a doubt about it is only noted.
-    cautions.announce(plan.cautions)
+    cautions.announce(options.plan([fund], horizon, Detail.SUMMARY).cautions)
 
     runs, seconds = {}, {}
     for stage, method in enumerate(reversed(METHODS)):  # the one that may refuse goes first

@@ -20,6 +20,13 @@ class Estimate:
     stderr: float
     note: str = ""
 
+    def __post_init__(self) -> None:
+        for name in ("value", "stderr"):
+            if type(given := getattr(self, name)) is not float:
+                if (figure := checks.reals(name, given)).ndim:
+                    raise checks.refuse(name, "one number", given)
+                vars(self)[name] = float(figure)
+
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """The confidence interval at `level`."""
         return self._interval((1 - checks.number("level", level, 0, 1, exclusive=True)) / 2)

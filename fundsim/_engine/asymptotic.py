@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from fundsim import _kernels
-from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
 from fundsim._engine.covariance import USE_EXACT, ClosedForm, standardised
 from fundsim._engine.ledger import Ledger
@@ -35,7 +34,6 @@ class Multinormal:
             for ledger, factor in zip(ledgers, self.factors, strict=True):
                 factor[start:stop, : strip.then.shape[1]] = strip.of_changes(ledger)
                 _kernels.factor_rows(factor, start, stop)
-        self.draws_per_path = horizon
         self.block_paths = _STEPS_PER_CALL // (horizon * (band + _STEPS_PER_DRAW))
 
     def run(
@@ -57,14 +55,15 @@ class Conditional:
                 f"with an economy, a look-back of {band:,} periods over a horizon of {horizon:,} "
                 f"is too much for {_NAME}; {USE_EXACT}"
             )
-        self.draws_per_path = steps // _STEPS_PER_DRAW
         self.block_paths = min(_STEPS_PER_CALL // steps, _CELLS_PER_BLOCK // horizon)
 
     def run(
         self, first: int, paths: int, scans: Iterable[_kernels.Scan], checkpoint: Callable[[], None]
     ) -> None:
         form, workload, length = self.form, self.form.workload, self.form.rule.periods
-        mean: Floats = workload.mean * workload.multiplier(self.key, first, paths)  # type: ignore[operator]
+        multiplier = workload.multiplier(self.key, first, paths)
+        assert multiplier is not None
+        mean = workload.mean * multiplier
         shortfall = form.rule._shortfall(mean, workload.warm_up)
         z = standardised(shortfall, form.sd * math.sqrt(length), _CERTAIN)
         hours, end = form.workers * mean[:, workload.warm_up :], form.end.astype(np.int32)

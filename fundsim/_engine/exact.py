@@ -28,8 +28,7 @@ class Exact:
         self.workers, self.workload, self.ledgers = fund.workers, workload, ledgers
         self.crew = Crew.of(fund, workload, key)
         rows = len(workload.mean)
-        self.draws_per_path = fund.workers * rows
-        self.block_paths = min(_DRAWS_PER_CALL // self.draws_per_path, _CELLS_PER_BLOCK // rows)
+        self.block_paths = min(_DRAWS_PER_CALL // (fund.workers * rows), _CELLS_PER_BLOCK // rows)
 
     def run(
         self, first: int, paths: int, scans: Iterable[_kernels.Scan], checkpoint: Callable[[], None]

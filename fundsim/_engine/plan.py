@@ -56,14 +56,10 @@ class Plan:
     ) -> None:
         fund, workload = funds[0], Workload.of(funds[0], horizon)
         self.horizon, self.key, self.detail = horizon, key, detail
-        self.keeps_draws = detail >= Detail.DRAWS and method == "exact"
         self.ledgers = list(_ledgers(funds, horizon))
         kind = Exact if method == "exact" else Conditional if workload.economy else Multinormal
         self.engine: Exact | Conditional | Multinormal = kind(fund, workload, self.ledgers, key)
         self.lives = fund.injured and Lives(fund.injured, horizon, fund.periods_per_year)
-        self.draws_per_path = self.engine.draws_per_path + (
-            len(self.lives.curve) if self.lives else 0
-        )
 
         self.cautions = cautions.negative_hours(fund, workload)
         if not isinstance(self.engine, Exact):
@@ -111,7 +107,7 @@ class Plan:
             if summarise:
                 block.totals["hours"] = draws.hours.sum(axis=0)
                 block.spreads["covered"] = Spread(paths, draws.covered[0].copy(), sums)
-            if self.keeps_draws:
+            if self.detail >= Detail.DRAWS:
                 block.by_path |= draws._asdict()
         return block
 

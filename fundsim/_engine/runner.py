@@ -57,7 +57,25 @@ class Options:
         )
 
     def plan(self, funds: Sequence[Fund], horizon: int, detail: Detail) -> Plan:
+        self.check_size(funds[0], horizon, detail)
         return Plan(funds, horizon, self.method, stream_key(self.seed), detail)
+
+    def check_size(self, fund: Fund, horizon: int, detail: Detail, runs: float = 1) -> None:
+        """Refuse so many runs of a fund as would not end, or one that would not fit."""
+        paths, exact = self.paths, self.method == "exact"
+        lives = len(fund.injured.ages) if fund.injured else 0
+        draws = runs * paths * (horizon * (fund.workers if exact else 1) + lives)
+        if draws > limits.DRAWS:
+            raise InputError(
+                f"this needs {draws:.3g} draws, over the limit of {limits.DRAWS:.0e}; "
+                "ask for fewer paths" + ', or for method="asymptotic"' * exact
+            )
+        # Two figures a path are always kept, and summarising them takes as much again.
+        if detail < Detail.RESERVES:
+            machine.require_memory(32 * paths, f"a run of {paths:,} paths", "ask for fewer")
+        else:
+            size = 8 * paths * (4 + horizon * (3 if exact and detail >= Detail.DRAWS else 1))
+            machine.require_memory(size, f"keeping {paths:,} paths", "keep fewer, or none")
 
     def inputs(self, fund: Fund, horizon: int) -> dict[str, Any]:
         """What, with the seed, settles a result."""
@@ -110,28 +128,11 @@ class Outcome:
         return self.by_path.get("average_covered")
 
 
-def check_size(plans: Sequence[Plan], paths: int) -> None:
-    """Refuse a run that would not end, or not fit."""
-    draws = paths * sum(plan.draws_per_path for plan in plans)
-    if draws > limits.DRAWS:
-        raise InputError(
-            f"this run needs {draws:.3g} draws, over the limit of {limits.DRAWS:.0e}; "
-            'ask for fewer paths, or for method="asymptotic"'
-        )
-    if plans[0].detail >= Detail.RESERVES:
-        size = 8 * paths * ((3 if plans[0].keeps_draws else 1) * plans[0].horizon + 4)
-        machine.require_memory(size, f"keeping {paths:,} paths", "keep fewer, or none")
-    else:
-        # Two figures a path are kept, and summarising them takes as much again.
-        machine.require_memory(32 * paths, f"a run of {paths:,} paths", "ask for fewer")
-
-
 def run_plans(
     plans: Sequence[Plan], options: Options, answer: Callable[[int, Outcome], _Answer]
 ) -> list[_Answer]:
     """Run each plan, and keep only what `answer` makes of its index and its outcome."""
     paths, answers = options.paths, list[_Answer]()
-    check_size(plans, paths)
     blocks = sum(-(-paths // plan.block_paths) for plan in plans)
     batch = 1
     if options.executor is not None:

@@ -163,7 +163,7 @@ class Simulation(Displayed):
         period = period_word(self.fund.periods_per_year)
         ax.set(xlabel=period.title(), ylabel=f"Chance of ruin by this {period}")
         canvas.in_percent(ax.yaxis)
-        ax.legend(frameon=False, loc="upper left")
+        ax.legend(frameon=False, loc="best")
 
     def _ruined(self, reserve: float | None = None) -> Bools:
         opening = self.fund.reserve if reserve is None else reserve

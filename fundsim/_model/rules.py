@@ -12,6 +12,7 @@ from fundsim._base import checks, limits
 from fundsim._base.arrays import Bools, Floats, Ints
 from fundsim._base.errors import InputError
 from fundsim._model.base import Model
+from fundsim._model.history import History
 
 # 117.1 + 139.2 + 93.7 sums to just under 350, and must qualify: so must any total this close.
 TIE = 1e-11
@@ -21,11 +22,13 @@ A_RULE = "a Lookback, HourBank or AnyOf"
 
 @dataclass(frozen=True)
 class Rule(Model, ABC):
-    def covered(self, hours: ArrayLike) -> Bools:
-        """Who is covered in each period of a (members, periods) array of hours.
+    def covered(self, hours: History | ArrayLike) -> Bools:
+        """Who is covered in each period of a (members, periods) array of hours, or a History.
 
         The first column is period 1. Hours before it, and NaN, count as 0.
         """
+        if isinstance(hours, History):
+            hours = hours.hours
         single = getattr(hours, "dtype", None) == np.float32
         worked = checked_hours("hours", hours)
         covered = self._covered(np.atleast_2d(worked), _SINGLE_PRECISION_TIE if single else TIE)

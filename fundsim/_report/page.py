@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fundsim._analysis import parameters
 from fundsim._base import words
 from fundsim._base.display import Summary
 from fundsim._base.estimate import Estimate, Proportion
@@ -63,7 +64,7 @@ def write_report(
         period=period,
         span=counted(horizon, period),
         months_of_outgo=lambda amount: f"{amount / monthly_outgo:,.1f}" if monthly_outgo else None,
-        rate=Ledger.of(fund, horizon).contribution_rate[0],
+        rate=parameters.value_of(fund, "contribution_rate"),
         charts=draw_charts(found),
         projection=_projection(found),
         sensitivities=_sensitivities(found),

@@ -113,8 +113,8 @@ def study(fund: Fund, horizon: int, risk: float, options: Options) -> Study:
 def _break_even(run: Simulation, ledger: Ledger, outgo: Floats) -> Estimate | None:
     """The opening contribution rate at which income and outgo have the same expected present value.
     Later rates keep their proportions."""
-    rates = ledger.contribution_rate
-    shape = rates / rates[0] if rates[0] else np.ones(len(rates))
+    rates, first = ledger.contribution_rate, parameters.value_of(run.fund, "contribution_rate")
+    shape = rates / first if first else np.ones(len(rates))
     if not (worth := float(shape * run._mean_hours() @ ledger.discount)) > 0:
         return None
     # The closing balance is income less outgo, so its error stands for that of their ratio.

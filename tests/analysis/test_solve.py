@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from funds import SEASONS, assert_within_4_errors, made_up_history, seasonal
@@ -28,6 +30,7 @@ def test_fresh_paths_at_the_answer_give_the_risk(parameter, method):
         ("premium", {"hours": fs.ResampledHours(made_up_history()), "premium": fs.Trend(1, 0.04)}),
         ("premium", {"premium": 0}),
         ("premium.rate", {}),
+        ("premium", {"premium": [0] + [1000] * 23}),
     ],
 )
 def test_other_models(parameter, changes):
@@ -41,7 +44,7 @@ def test_a_risk_that_jumps_gives_the_safe_side():
     )
     found = fs.solve(fund, 12, "premium", risk=0.1, paths=100)
     assert 1500 - 1e-5 < found.value < 1500
-    assert "jumps from 0% to 100%" in found.note
+    assert re.match(r"the risk jumps from 0% at 1499\.9.* to 100% at 1500", found.note)
 
 
 @pytest.mark.parametrize(

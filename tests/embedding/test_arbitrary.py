@@ -47,6 +47,7 @@ RUN = {"horizon": 5, "paths": 200, "rng": 1, "threads": 1, "executor": None, "pr
 ON_FUND = {"fund": FUND, "method": "exact", **RUN}
 CALLS = {
     fs.Fund: {name: getattr(FUND, name) for name in FUND.to_dict() if name != "type"},
+    fs.Estimate: {"value": 1, "stderr": 1},
     fs.Trend: {"start": 1, "rate": 0},
     fs.NormalHours: {"mean": 1, "sd": 1},
     fs.NormalHours.fit: {"history": HISTORY},

@@ -172,9 +172,20 @@ def test_what_cannot_fit_under_a_2_gb_cap_is_refused_before_any_work(tmp_path):
     assert in_python(code, tmp_path) == "True\n" * 5 + "(100000, 120)\n"
 
 
-def test_a_run_that_would_not_end_is_refused():
-    with pytest.raises(fs.InputError, match="over the limit"):
-        fs.simulate(seasonal(workers=10**9), 1200, paths=10**4)
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: fs.simulate(seasonal(workers=10**9), 1200, paths=10**4),
+        lambda: fs.simulate(seasonal(), 10**5, paths=10**9, method="asymptotic", keep_paths=True),
+        lambda: fs.sweep(seasonal(), 60, {"workers": range(1, 10**5)}, paths=10**4),
+        lambda: fs.frontier(HUGE, 600, range(1000), risk=0.1),
+        lambda: fs.engine_gap(seasonal(), 60, [5, 10**9]),
+    ],
+)
+def test_a_run_that_would_not_end_or_fit_is_refused_before_its_set_up(call, monkeypatch):
+    monkeypatch.setattr("fundsim._engine.runner.Plan", None)
+    with pytest.raises(fs.InputError, match=r"over the limit|GB of memory"):
+        call()
 
 
 def test_totals_past_32_bits():

@@ -42,6 +42,7 @@ class TestBacktest:
         every_pair_of_years = np.mean(hours[:, :, None] + hours[:, None, :] >= 4000)
         assert_within_4_errors(result.resampled, every_pair_of_years)
         assert result.trust == "resampled"
+        assert "look for a trend" in result.advice  # these men's hours grew year by year
         assert result.to_frame().loc["1982", "real"] == np.mean(hours[:, 0] + hours[:, 1] >= 4000)
 
         model = {"hours": fs.ResampledHours(wagepan), "rule": fs.Lookback(4000, 2)}
@@ -60,6 +61,11 @@ class TestBacktest:
         )
         assert (np.abs(table.normal - table.real) < 4 * error).all()
         assert result.trust == "normal"
+
+    def test_a_small_funds_noise_is_not_taken_for_a_trend(self):
+        result = fs.backtest(made_up_history(40), fs.Lookback(400, 3), rng=1)
+        assert min(result.misses.values()) > 0.02
+        assert "Neither" not in result.advice
 
     def test_a_history_shorter_than_the_window(self, wagepan):
         with pytest.raises(fs.InputError, match="too few"):

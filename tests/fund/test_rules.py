@@ -62,6 +62,7 @@ def test_decimals_that_total_the_threshold_qualify(rule, dtype):
 def test_nan_counts_as_no_hours_and_shapes_are_kept():
     rule = fs.Lookback(100, 2)
     assert rule.covered([np.nan, 100, np.nan, 0, 0]).tolist() == [False, False, True, True, False]
+    assert rule.covered(fs.History(hours=[[100, 0]])).tolist() == [[False, True]]
     assert rule.covered(np.empty((0, 4))).shape == (0, 4)
     assert fs.HourBank(1, 1).covered(np.empty((3, 0))).shape == (3, 0)
 
