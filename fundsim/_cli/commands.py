@@ -16,7 +16,7 @@ from fundsim._base import checks, limits, machine
 from fundsim._base.display import Summary, document
 from fundsim._base.estimate import Proportion
 from fundsim._base.words import counted, percent, period_word
-from fundsim._cli.session import (
+from fundsim._cli.common import (
     FILE,
     Commands,
     Output,

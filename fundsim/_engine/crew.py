@@ -133,7 +133,9 @@ def _choose_scale(
         elif isinstance(rule, HourBank):
             opening = next(balances, 0) / rule.credit
             saved = min(rule.cap / rule.credit, opening + len(workload.mean) * gain)
-            quanta.append((max(saved, opening) + rule.every * gain) / _MOST_IN_A_SUM)
+            # Qualifying with less than the charge leaves a debt until the next hours come.
+            debt = rule.charge / rule.credit if rule._initial < rule.charge else 0
+            quanta.append((max(saved, opening, debt) + rule.every * gain) / _MOST_IN_A_SUM)
     most = 1 / max(quanta)
     power = 10.0 ** math.floor(math.log10(most))
     return power * max(step for step in (0.5, 1, 2, 5) if power * step <= most)

@@ -109,6 +109,19 @@ def test_any_rule_from_real_hours_with_ties(rule, table, data):
     assert np.array_equal(run.covered[0], plain.covered(rule, hours, table.shape[1]).sum(axis=0))
 
 
+@pytest.mark.parametrize("hours", [0, 140])
+def test_a_debt_from_qualifying_cheaply_fits_the_quanta(isa, hours):
+    bank, recent = (
+        fs.HourBank(charge=1e9, cap=0, initial=0, forfeit_after=2),
+        np.full((3, 4), hours),
+    )
+    fund = seasonal(
+        workers=3, hours=fs.NormalHours(hours, 0), rule=bank, opening=fs.Opening(recent)
+    )
+    expected = plain.covered(bank, np.full((3, 13), hours), before=4).sum(axis=0)
+    assert np.array_equal(drawn(fund, 9).covered[0], expected)
+
+
 def test_many_workers_overflow_no_lane(isa):
     workers, history = 70_001, fs.History(hours=np.full((1, 12), 799.99))
     run = drawn(seasonal(workers=workers, hours=fs.ResampledHours(history)), 13)
