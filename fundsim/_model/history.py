@@ -232,7 +232,7 @@ def _checked_hours(hours: object) -> Floats:
         table = np.array(checks.reals("hours", hours), order="C")
     if table is None or table.ndim != 2 or table.size == 0:
         raise InputError("hours must be a table of numbers, shaped (members, periods)")
-    if (huge := np.abs(table) > MAX_HOURS).any():
+    if (huge := (table > MAX_HOURS) | (table < -MAX_HOURS)).any():
         member, period = np.argwhere(huge)[0]
         raise InputError(f"hours[{member}, {period}] must be within ±{MAX_HOURS:,}, or NaN")
     reported = ~np.isnan(table)

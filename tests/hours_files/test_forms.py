@@ -266,3 +266,10 @@ def test_wagepan(read):
     assert (history.hours.shape, history.periods_per_year) == ((545, 8), 1)
     assert_array_equal(history.hours, table.loc[list(history.members)])
     assert read_hours(frame, member="nr") == history
+
+
+def test_ids_whose_digests_collide_stay_apart(tmp_path, monkeypatch):
+    monkeypatch.setattr("fundsim._files.hours.table._SCRAMBLER", np.uint64(0))
+    path = tmp_path / "hours.csv"
+    path.write_text("member,period,hours\n111111119,1,5\n222222229,1,7\n")
+    assert read_hours(path).hours.tolist() == [[5], [7]]

@@ -19,6 +19,7 @@ HEAD_ROWS = 100  # how far down the header may be
 MAX_COLUMNS = 20_000
 
 _SMALL_TABLE = 1024  # a hash table that starts small stays in the cache
+_SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
 
 Cell = str | float  # a float only where the source itself stored a number
 Cells = NDArray[Any]
@@ -78,12 +79,13 @@ class Column:
         if self.cells.dtype == object:
             return self
         words = self.cells.view(np.uint64).reshape(len(self.cells), self.cells.itemsize // 8)
-        groups, count = group(words.T)
-        examples = np.empty(count, np.int32)
-        examples[groups] = np.arange(len(groups), dtype=np.int32)
+        # One pass over a digest of the words is quicker than one for each, if none collide.
+        groups, examples = _with_examples(*group([_digest(words)]))
+        if words.shape[1] > 1 and not np.array_equal(words[examples].take(groups, axis=0), words):
+            groups, examples = _with_examples(*group(words.T))
         decode = cell_of if self.numeric else bytes.decode
-        cells = np.fromiter(map(decode, self.cells[examples].tolist()), object, count)
-        return Column(cells, groups.astype(np.int32).take(self.codes))
+        cells = np.fromiter(map(decode, self.cells[examples].tolist()), object, len(examples))
+        return Column(cells, groups.take(self.codes))
 
     def stripped(self) -> Column:
         column = self.decoded()
@@ -131,6 +133,22 @@ def group(keys: Iterable[Indices]) -> tuple[Indices, int]:
         groups, values = pd.factorize(key, size_hint=_SMALL_TABLE)
         count = len(values)
     return groups, count
+
+
+def _digest(words: Indices) -> Indices:
+    digest: Indices = words[:, 0]
+    for word in words.T[1:]:
+        digest = digest * _SCRAMBLER
+        digest ^= digest >> 32  # a product's low bits know nothing of the high ones
+        digest += word
+    return digest
+
+
+def _with_examples(groups: Indices, count: int) -> tuple[Indices, Indices]:
+    """The groups, and one row of each."""
+    examples = np.empty(count, np.int32)
+    examples[groups] = np.arange(len(groups), dtype=np.int32)
+    return groups.astype(np.int32), examples
 
 
 def distinct(indices: Indices) -> Indices:

@@ -52,7 +52,9 @@ def history(table: Table, layout: Layout, options: Options) -> History:
     hours = np.full(shape, np.nan)
     hours.reshape(-1)[slots] = totals
     # Only a row that shares its member, period and hours with another can repeat it.
-    twins = pd.Index(leaders[shared] * float(MAX_HOURS) + values[shared]).duplicated(keep=False)
+    keys = leaders[shared] * float(MAX_HOURS) + values[shared]
+    ordered = np.sort(keys)
+    twins = pd.Index(keys).isin(ordered[1:][ordered[1:] == ordered[:-1]])
     repeated = _repeated_rows(entries, distinct(entries.rows[shared[twins]]))
 
     def listed(chosen: Bools) -> tuple[int, ...]:
