@@ -23,7 +23,7 @@ SEPARATORS = ",;\t|"
 MAX_ROWS = 20_000_000
 MAX_CELLS = 200_000_000
 MAX_LINE_BYTES = 1_000_000
-BLOCK_BYTES = 1_000_000  # small enough to be parsed within the cache
+BLOCK_BYTES = 3_000_000  # large enough to spread the cost of a call, and still within the cache
 
 _FEW_CELLS = 2_000_000
 _SIZES = (8, 16, 24, 32)  # bytes for a cell; longer ones become objects
