@@ -101,13 +101,15 @@ class _ContinuousFactor(Factor):
             return log_f(Chance.of(self._at(s)), batch[rows]) + self._axis.log_density(s)
 
         fixed = np.tile(np.union1d(self._axis.edges, self._ends), (len(batch), 1))
-        peaks = self._crossings((k[batch] + 0.5) / (m + 1))
+        peaks, _ = self._crossings((k[batch] + 0.5) / (m + 1))
         return log_integral(log_integrand, np.sort(np.hstack([fixed, peaks])), m)
 
     def _limit_tail(self, shares: Floats, upper: Bools) -> Floats:
-        crossings, after = self._crossings(shares), self._rising == upper[:, None]
-        low = np.where(after, crossings, self._ends[:-1])
-        high = np.where(after, self._ends[1:], crossings)
+        # A tail stops on its own side of the crossing, so that rounding cannot fill an empty one.
+        just_before, just_after = self._crossings(shares)
+        after = self._rising == upper[:, None]
+        low = np.where(after, just_after, self._ends[:-1])
+        high = np.where(after, self._ends[1:], just_before)
         tails: Floats = np.maximum(self._axis.mass(low, high), 0.0).sum(axis=1)
         return tails
 
@@ -132,14 +134,14 @@ class _ContinuousFactor(Factor):
             low, high = np.where(beyond, left, low), np.where(beyond, high, right)
         return np.sort((low + high) / 2)
 
-    def _crossings(self, shares: Floats) -> Floats:
-        """For each share and stretch, the position at which p passes it, or comes nearest to."""
+    def _crossings(self, shares: Floats) -> tuple[Floats, Floats]:
+        """For each share and stretch, a tight bracket of where p passes it, or comes nearest to."""
         low, high = (np.tile(ends, (len(shares), 1)) for ends in (self._ends[:-1], self._ends[1:]))
         for _ in range(_SEARCH_STEPS):
             middle = (low + high) / 2
             beyond = (self._at(middle) <= shares[:, None]) == self._rising
             low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
-        return np.asarray((low + high) / 2)
+        return low, high
 
 
 def _batches(k: Floats) -> list[Ints]:

@@ -60,6 +60,17 @@ def test_two_regimes(custom):
     assert_allclose(n.cdf([10, 30, 119, 121], "lln"), [0, 0.3, 0.3, 1], rtol=1e-12, atol=1e-80)
 
 
+@pytest.mark.parametrize("slope", [0.2, -0.2])
+@pytest.mark.parametrize(
+    "z",
+    [stats.uniform(), stats.uniform(0.1, 0.7), stats.triang(0.3), stats.beta(0.3, 5), stats.norm()],
+)
+def test_the_limit_gives_no_chance_to_shares_that_p_never_reaches(z, slope):
+    n = MixedBinomial(10_000, Custom(lambda z: 0.5 + slope * np.tanh(z), z))
+    assert n.cdf(2_000, "lln") == 0
+    assert n.sf(8_000, "lln") == 0
+
+
 @pytest.mark.parametrize("z", [stats.skewnorm(3), stats.invgauss(0.5), stats.exponnorm(1)])
 def test_distributions_whose_far_quantiles_fail(z):
     n = MixedBinomial(3, Custom(special.expit, z))
