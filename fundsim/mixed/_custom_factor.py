@@ -126,6 +126,8 @@ class _ContinuousFactor(Factor):
         signs = np.sign(steps[moves])
         turns = np.flatnonzero(np.diff(signs))
         if len(turns) > _MAX_TURNS:
+            if (np.diff(self._axis.z(grid)) < 0).sum() > _MAX_TURNS / 2:
+                raise InputError("z cannot be used: its ppf gives quantiles out of order")
             raise InputError(f"p must turn back at most {_MAX_TURNS} times, not {len(turns):,}")
         low, high, sign = grid[moves[turns]], grid[moves[turns + 1] + 1], signs[turns]
         for _ in range(_SEARCH_STEPS):

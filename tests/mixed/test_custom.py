@@ -85,6 +85,15 @@ def test_a_function_too_rough_to_integrate_says_so():
         MixedBinomial(1, Custom(with_a_noisy_patch, stats.uniform())).pmf(1)
 
 
+def test_faulty_quantiles_are_not_blamed_on_p():
+    class Faulty(type(stats.arcsine)):
+        def _ppf(self, q):
+            return super()._ppf(q) * np.where(q < 1e-8, 1 + np.sin(200 * np.log(q)) / 2, 1)
+
+    with pytest.raises(InputError, match="ppf gives quantiles out of order"):
+        Custom(lambda z: z, Faulty(a=0, b=1))
+
+
 @pytest.mark.parametrize(
     ("p", "z", "message"),
     [
