@@ -45,11 +45,29 @@ INLINE void turn(vf radius, vu bits, vf *across, vf *up)
     *up = radius * x * sine;
 }
 
-/* The next draws of `width` vectors of streams: as many as `wanted`, up to BATCH, and one more if
- * that is odd. Returns how many were wanted and made. */
-INLINE int draw_batch(Stream *streams, int width, int wanted, const vf *sd, vf out[BATCH][GROUP])
+#if defined(ISA_AVX512)
+/* With 32 registers the stages can share a loop, a pair apart. The slow square root of one pair
+ * then runs while the next pair's bits are made. */
+INLINE void draw_pairs(Stream *streams, int width, int pairs, const vf *sd, vf out[BATCH][GROUP])
 {
-    const int count = wanted < BATCH ? wanted : BATCH, pairs = (count + 1) / 2;
+    Logarithm logarithm[GROUP];
+    vu angle[GROUP];
+    EACH(g, width) {
+        logarithm[g] = begin_radius(next_bits(streams + g));
+        angle[g] = next_bits(streams + g);
+    }
+    for (; pairs > 1; pairs--, out += 2) EACH(g, width) {
+        const vf radius = finish_radius(logarithm[g]) * sd[g];
+        const vu direction = angle[g];
+        logarithm[g] = begin_radius(next_bits(streams + g));
+        angle[g] = next_bits(streams + g);
+        turn(radius, direction, &out[0][g], &out[1][g]);
+    }
+    EACH(g, width) turn(finish_radius(logarithm[g]) * sd[g], angle[g], &out[0][g], &out[1][g]);
+}
+#else
+INLINE void draw_pairs(Stream *streams, int width, int pairs, const vf *sd, vf out[BATCH][GROUP])
+{
     Logarithm logarithm[BATCH / 2][GROUP];
     vf radius[BATCH / 2][GROUP];
     vu angle[BATCH / 2][GROUP];
@@ -61,6 +79,15 @@ INLINE int draw_batch(Stream *streams, int width, int wanted, const vf *sd, vf o
         radius[i][g] = finish_radius(logarithm[i][g]) * sd[g];
     for (int i = 0; i < pairs; i++) EACH(g, width)
         turn(radius[i][g], angle[i][g], &out[2 * i][g], &out[2 * i + 1][g]);
+}
+#endif
+
+/* The next draws of `width` vectors of streams: as many as `wanted`, from 1 up to BATCH, and one
+ * more if that is odd. Returns how many were wanted and made. */
+INLINE int draw_batch(Stream *streams, int width, int wanted, const vf *sd, vf out[BATCH][GROUP])
+{
+    const int count = wanted < BATCH ? wanted : BATCH;
+    draw_pairs(streams, width, (count + 1) / 2, sd, out);
     return count;
 }
 
