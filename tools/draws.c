@@ -20,20 +20,25 @@ static void absorb_workers(const Kernels *k, const Workforce *w, void *scratch)
     double totals[2][PERIODS] = {{0}};
     k->workers(w, 0x100000005u, 0, 9003, totals[0], totals[1], scratch);
     absorb(totals, sizeof totals);
+    double abreast[2][13 * PERIODS] = {{0}};
+    k->workers_abreast(w, 0xFFFFFFF9u, 13, 37, abreast[0], abreast[1], scratch);
+    absorb(abreast, sizeof abreast);
 }
 
 static void report(const Kernels *k)
 {
     void *scratch = memory + (ALIGNMENT - (uintptr_t)memory % ALIGNMENT);
-    int32_t end[PERIODS], last[PERIODS], short_of[PERIODS], level[ROWS], years[60], counts[TILE];
+    int32_t end[PERIODS], last[PERIODS], short_of[PERIODS * TILE], level[ROWS * TILE];
+    int32_t years[60], counts[TILE];
     double ones[PERIODS], factor[PERIODS][2], tile[PERIODS * TILE], z[PERIODS * TILE];
-    float normals[ROWS * TILE], boom[ROWS];
+    float normals[ROWS * TILE], boom[ROWS * TILE];
     uint32_t limits[TILE];
     for (int t = 0; t < PERIODS; t++) {
-        end[t] = WARM_UP + t, last[t] = t, short_of[t] = -1000 * t;
+        end[t] = WARM_UP + t, last[t] = t;
         ones[t] = factor[t][0] = 1, factor[t][1] = 0.3;
     }
-    for (int row = 0; row < ROWS; row++) level[row] = 2800000, boom[row] = 1 + row / 64.0f;
+    for (int i = 0; i < PERIODS * TILE; i++) short_of[i] = -1000 * i;
+    for (int i = 0; i < ROWS * TILE; i++) level[i] = 2800000 + i, boom[i] = 1 + i / 1024.0f;
     for (int i = 0; i < 60; i++) years[i] = (i * 7919 % 61 - 30) * 40000;
     for (int i = 0; i < TILE; i++) limits[i] = 0x0F000000u * i;
 

@@ -2,7 +2,7 @@
 
 cdef extern from "_simd/kernels.h" nogil:
     enum:
-        TILE, PADDING, ALIGNMENT, BIVARIATE_BATCH
+        TILE, PADDING, ALIGNMENT, WORKERS_PER_LANE, BIVARIATE_BATCH
 
     ctypedef enum Purpose:
         CHANGES, ECONOMY, DEATHS
@@ -45,6 +45,9 @@ cdef extern from "_simd/kernels.h" nogil:
         const char *name
         void (*workers)(
             const Workforce *, uint64_t, uint32_t, uint32_t, double *, double *, void *
+        ) noexcept nogil
+        void (*workers_abreast)(
+            const Workforce *, uint64_t, int, uint32_t, double *, double *, void *
         ) noexcept nogil
         void (*normals)(uint64_t, Purpose, uint64_t, int, int, float *) noexcept nogil
         void (*uniforms)(uint64_t, Purpose, uint64_t, uint32_t, double *) noexcept nogil

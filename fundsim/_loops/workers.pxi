@@ -18,6 +18,11 @@ def add_workers(
     `short_of` (rows, windows, horizon), and `level` and `multiplier` (rows, warm_up + horizon).
     `level` is None without a bank, and `multiplier` without both a pool and an economy.
     """
+    cdef Py_ssize_t paths = hours.shape[0]
+    cdef bint abreast = first_worker == 0 and stop_worker <= WORKERS_PER_LANE and paths >= TILE
+    if abreast:
+        short_of, level, multiplier = in_tiles(short_of), in_tiles(level), in_tiles(multiplier)
+
     cdef const int32_t[::1] lengths = crew.lengths, first_year = crew.first_year
     cdef const int32_t[:, ::1] ends = crew.ends, years = crew.years
     cdef const int32_t[:, ::1] recent = crew.recent, earned = crew.earned
@@ -26,7 +31,7 @@ def add_workers(
     cdef Scratch bank_memory = Scratch(len(crew.banks) * sizeof(Bank))
     cdef Window *windows = <Window *>window_memory.data
     cdef Bank *banks = <Bank *>bank_memory.data
-    cdef Py_ssize_t i, path
+    cdef Py_ssize_t i, path, row, step = TILE if abreast else 1
 
     cdef Workforce w
     w.key, w.sd, w.warm_up, w.horizon = crew.key, crew.sd, crew.warm_up, hours.shape[1]
@@ -52,17 +57,35 @@ def add_workers(
 
     cdef Scratch scratch = Scratch(2 * (w.warm_up + 3 * w.horizon + 2) * ALIGNMENT)
     with nogil:
-        for path in range(hours.shape[0]):
+        for path from 0 <= path < paths by step:
+            row = path // step
             for i in range(w.window_count):
-                windows[i].short_of = &short_of[min(path, short_of.shape[0] - 1), i, 0]
+                windows[i].short_of = &short_of[min(row, short_of.shape[0] - 1), i, 0]
             for i in range(w.bank_count):
-                banks[i].level = &level[min(path, level.shape[0] - 1), 0]
+                banks[i].level = &level[min(row, level.shape[0] - 1), 0]
             if multiplier is not None:
-                w.pool.multiplier = &multiplier[min(path, multiplier.shape[0] - 1), 0]
-            simd.workers(
-                &w, first_path + path, first_worker, stop_worker,
-                &hours[path, 0], &covered[path, 0], scratch.data,
-            )
+                w.pool.multiplier = &multiplier[min(row, multiplier.shape[0] - 1), 0]
+            if abreast:
+                simd.workers_abreast(
+                    &w, first_path + path, min(step, paths - path), stop_worker,
+                    &hours[path, 0], &covered[path, 0], scratch.data,
+                )
+            else:
+                simd.workers(
+                    &w, first_path + path, first_worker, stop_worker,
+                    &hours[path, 0], &covered[path, 0], scratch.data,
+                )
+
+
+cdef in_tiles(by_path):
+    """From (paths, ..., periods) to (tiles, ..., periods * TILE); the last path fills any gap."""
+    if by_path is None:
+        return None
+    rows = np.asarray(by_path)
+    tiles = (len(rows) + TILE - 1) // TILE
+    filled = rows.take(np.arange(tiles * TILE).reshape(tiles, TILE), axis=0, mode="clip")
+    turned = np.ascontiguousarray(np.moveaxis(filled, 1, -1))
+    return turned.reshape(*turned.shape[: rows.ndim - 1], rows.shape[rows.ndim - 1] * TILE)
 
 
 def summarise_counts(const double[:, ::1] counts):

@@ -1,4 +1,4 @@
-/* Hour banks, each lane a worker. */
+/* Hour banks, each lane an account. */
 
 typedef struct {
     vu balance;
@@ -6,23 +6,22 @@ typedef struct {
     vu misses; /* closings in a row without qualifying, negated, since a mask reads as -1 */
 } Account;
 
-INLINE Account open_account(const Workforce *w, const Bank *bank, uint32_t worker)
+INLINE Account open_account(const Workforce *w, const Bank *bank, Gang gang, int g)
 {
     Account a = {splat_u(0), splat_u(bank->initial - bank->charge), splat_u(0)};
     if (bank->opening) {
-        const int32_t *state = bank->opening + worker;
-        a.balance = load_u(state);
-        a.extra &= load_u(state + w->stride) - 1;
-        a.misses -= load_u(state + 2 * w->stride);
+        a.balance = by_worker(gang, g, bank->opening);
+        a.extra &= by_worker(gang, g, bank->opening + w->stride) - 1;
+        a.misses -= by_worker(gang, g, bank->opening + 2 * w->stride);
     }
     return a;
 }
 
 /* Credits a row of hours to a gang's accounts. */
-INLINE void credit(Account *accounts, int width, const Bank *bank, Row *worked, ptrdiff_t row)
+INLINE void credit(Account *accounts, Gang gang, const Bank *bank, Row *worked, ptrdiff_t row)
 {
-    EACH(g, width) {
-        vu hours = worked[row + 1][g] - worked[row][g] + (uint32_t)bank->level[row];
+    EACH(g, gang.width) {
+        vu hours = worked[row + 1][g] - worked[row][g] + by_path(gang, bank->level, row);
         accounts[g].balance = most(accounts[g].balance + hours, splat_u(0));
     }
 }
@@ -51,9 +50,9 @@ INLINE void settle(Account *accounts, int width, const Bank *bank, Row missed)
 }
 
 /* Who has cover in period index t from closings before the opening. */
-INLINE vu already_earned(const Workforce *w, ptrdiff_t t, uint32_t worker)
+INLINE vu already_earned(const Workforce *w, ptrdiff_t t, Gang gang, int g)
 {
-    return t < w->earned_periods ? load_u(w->earned + t * w->stride + worker) : splat_u(0);
+    return t < w->earned_periods ? by_worker(gang, g, w->earned + t * w->stride) : splat_u(0);
 }
 
 /* Marks in `cover` the periods that any of the banks buys. */
@@ -61,15 +60,15 @@ INLINE void run_banks(const Workforce *w, Gang gang, Row *worked, Row *cover)
 {
     const ptrdiff_t horizon = w->horizon;
     for (ptrdiff_t t = 0; t < horizon; t++)
-        EACH(g, gang.width) cover[t][g] = already_earned(w, t, worker_at(gang, g));
+        EACH(g, gang.width) cover[t][g] = already_earned(w, t, gang, g);
     for (int i = 0; i < w->bank_count; i++) {
         const Bank bank = w->banks[i];
         Account accounts[GROUP];
         Row missed;
-        EACH(g, gang.width) accounts[g] = open_account(w, &bank, worker_at(gang, g));
+        EACH(g, gang.width) accounts[g] = open_account(w, &bank, gang, g);
         ptrdiff_t row = bank.first_row, t = bank.first_closing + bank.reach;
         while (t < horizon) {
-            for (; row + bank.reach <= t; row++) credit(accounts, gang.width, &bank, worked, row);
+            for (; row + bank.reach <= t; row++) credit(accounts, gang, &bank, worked, row);
             settle(accounts, gang.width, &bank, missed);
             for (ptrdiff_t next = t + bank.every; t < next && t < horizon; t++)
                 if (t >= 0) EACH(g, gang.width) cover[t][g] |= ~missed[g];

@@ -23,6 +23,7 @@ PRAGMA(GCC target(ISA_TARGET))
 #include "streams.h"
 #include "gaussian.h"
 #include "indicators.h"
+#include "gang.h"
 #include "hours.h"
 #include "banks.h"
 #include "workers.h"
@@ -41,6 +42,6 @@ PRAGMA(GCC target(ISA_TARGET))
 #define NAME(isa) QUOTED(isa)
 
 const Kernels TABLE(ISA) = {
-    NAME(ISA), workers,   normals,    uniforms,      correlate,    conditional,
-    scan,      bivariate, covariance, count_uniform, count_normal,
+    NAME(ISA),   workers, workers_abreast, normals,    uniforms,      correlate,
+    conditional, scan,    bivariate,       covariance, count_uniform, count_normal,
 };

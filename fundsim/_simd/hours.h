@@ -1,17 +1,5 @@
-/* A group of workers' hours, as running totals: worked[r] is the sum of the rows before r.
+/* A gang's hours, as running totals: worked[r] is the sum of the rows before r.
  * The totals may wrap around; the difference of two is still exact. */
-
-typedef vu Row[GROUP];
-
-/* Some vectors of one path's workers. `width` is always a constant, so loops over it unroll. */
-typedef struct {
-    uint64_t path;
-    uint32_t first;
-    int width;
-    vu live; /* the lanes that hold a worker: all, unless the width is 1 */
-} Gang;
-
-INLINE uint32_t worker_at(Gang gang, int g) { return gang.first + (uint32_t)g * LANES; }
 
 /* Normal hours, less their mean, which is the same for all and so is left to the rules. */
 INLINE void draw_normal(const Workforce *w, Gang gang, int from, Row *worked)
@@ -20,7 +8,7 @@ INLINE void draw_normal(const Workforce *w, Gang gang, int from, Row *worked)
     vf sd[GROUP], draws[BATCH][GROUP];
     Row total, *out = worked + from + 1;
     EACH(g, gang.width) {
-        streams[g] = open_within_path(w->key, HOURS, gang.path, worker_at(gang, g));
+        streams[g] = open_streams(w, HOURS, gang, g);
         sd[g] = from_bits_f(bits_f(splat_f(w->sd)) & gang.live);
         total[g] = worked[from][g];
     }
@@ -37,21 +25,22 @@ static void draw_resampled(const Workforce *w, const Gang *gang, int g, int from
 {
     const Pool pool = w->pool;
     const int year = pool.periods_per_year, rows = w->warm_up + w->horizon;
-    Stream stream = open_within_path(w->key, MEMBER, gang->path, worker_at(*gang, g));
+    Stream stream = open_streams(w, MEMBER, *gang, g);
     vu member = next_below(&stream, splat_u(pool.members));
     vu first_year = gather(pool.first_year, member);
     vu years = gather(pool.first_year + 1, member) - first_year;
     vu total = worked[from][g], live = gang->live;
 
     int new_year = w->warm_up;
-    stream = open_within_path(w->key, HOURS, gang->path, worker_at(*gang, g));
+    stream = open_streams(w, HOURS, *gang, g);
     for (; new_year > from; new_year -= year) step_back(&stream);
     for (; new_year < rows; new_year += year) {
         vu start = (first_year + next_below(&stream, years)) * (uint32_t)year;
         int stop = new_year + year < rows ? new_year + year : rows;
         for (int row = new_year > from ? new_year : from; row < stop; row++) {
             vu hours = gather(pool.hours + (row - new_year), start) & live;
-            if (pool.multiplier) hours = nearest(to_float(hours) * pool.multiplier[row]);
+            if (pool.multiplier)
+                hours = nearest(to_float(hours) * from_bits_f(by_path(*gang, pool.multiplier, row)));
             worked[row + 1][g] = total += hours;
         }
     }
@@ -63,11 +52,10 @@ INLINE void draw_hours(const Workforce *w, Gang gang, Row *worked)
     EACH(g, gang.width) {
         worked[0][g] = splat_u(0);
         for (int row = 0; row < from; row++)
-            worked[row + 1][g] =
-                worked[row][g] + load_u(w->recent + row * w->stride + worker_at(gang, g));
+            worked[row + 1][g] = worked[row][g] + by_worker(gang, g, w->recent + row * w->stride);
     }
     if (w->pool.members) {
-        const Gang copy = gang; /* taking the original's address would hide its constant width */
+        const Gang copy = gang; /* taking the original's address would hide its constants */
         EACH(g, gang.width) draw_resampled(w, &copy, g, from, worked);
     } else {
         draw_normal(w, gang, from, worked);

@@ -29,7 +29,11 @@ enum {
 /* What a stream is drawn for, so that adding one kind of draw never shifts another. */
 typedef enum { HOURS, MEMBER, CHANGES, ECONOMY, DEATHS, INDICATORS } Purpose;
 
-/* Hours below are whole quanta. Row 0 is the first period of the warm-up. */
+/* Hours below are whole quanta. Row 0 is the first period of the warm-up. What the economy moves
+ * (short_of, level and multiplier) is one path's for `workers`, and a tile for `workers_abreast`. */
+
+/* A period's hours are under 2^23 quanta, so a lane can add this many before it overflows. */
+enum { WORKERS_PER_LANE = 256 };
 
 /* Covered in t when the `length` rows before row end[t] total more than short_of[t]. */
 typedef struct {
@@ -83,6 +87,8 @@ typedef struct {
     const char *name;
     void (*workers)(const Workforce *, uint64_t path, uint32_t first, uint32_t stop,
                     double *hours, double *covered, void *scratch);
+    void (*workers_abreast)(const Workforce *, uint64_t first_path, int paths, uint32_t count,
+                            double *hours, double *covered, void *scratch);
     void (*normals)(uint64_t key, Purpose, uint64_t first_path, int before, int after, float *tile);
     void (*uniforms)(uint64_t key, Purpose, uint64_t path, uint32_t count, double *out);
     void (*correlate)(int horizon, int band, const double *mean, const double *factor,

@@ -1,8 +1,7 @@
 /* The exact engine: each lane is a worker, who draws hours and earns coverage.
  * All sums are of integers, so they depend on neither the order nor the vector width. */
 
-/* A period's hours are under 2^23 quanta, so a lane can add 256 before it overflows. */
-enum { WORKERS_PER_FLUSH = 256 * LANES };
+enum { WORKERS_PER_FLUSH = WORKERS_PER_LANE * LANES };
 
 typedef struct {
     vu worked;  /* the sum of the running totals of hours before this period */
@@ -29,7 +28,7 @@ INLINE void tally_windows(const Workforce *w, Gang gang, int window_count, const
         EACH(g, gang.width) covered[g] = cover ? cover[t][g] : splat_u(0);
         for (int i = 0; i < window_count; i++) {
             Row *end = worked + windows[i].end[t], *start = end - windows[i].length;
-            vu short_of = splat_u(windows[i].short_of[t]);
+            vu short_of = by_path(gang, windows[i].short_of, t);
             EACH(g, gang.width) covered[g] |= greater((*end)[g] - (*start)[g], short_of);
         }
         tally_period(tally + t, gang, current[t], covered);
@@ -42,13 +41,13 @@ INLINE void tally_bank(const Workforce *w, Gang gang, const Bank bank, Row *work
     const ptrdiff_t horizon = w->horizon, first = bank.first_row + bank.reach;
     Account accounts[GROUP];
     Row missed, covered, *current = worked + w->warm_up;
-    EACH(g, gang.width) accounts[g] = open_account(w, &bank, worker_at(gang, g));
+    EACH(g, gang.width) accounts[g] = open_account(w, &bank, gang, g);
     for (ptrdiff_t t = 0; t < first && t < horizon; t++) {
-        EACH(g, gang.width) covered[g] = already_earned(w, t, worker_at(gang, g));
+        EACH(g, gang.width) covered[g] = already_earned(w, t, gang, g);
         tally_period(tally + t, gang, current[t], covered);
     }
     for (ptrdiff_t t = first; t < horizon; t++) {
-        credit(accounts, gang.width, &bank, worked, t - bank.reach);
+        credit(accounts, gang, &bank, worked, t - bank.reach);
         settle(accounts, gang.width, &bank, missed);
         EACH(g, gang.width) covered[g] = ~missed[g];
         if (t >= 0) tally_period(tally + t, gang, current[t], covered);
@@ -92,12 +91,47 @@ static void workers(const Workforce *w, uint64_t path, uint32_t first, uint32_t 
         const uint32_t flush = stop - next > WORKERS_PER_FLUSH ? next + WORKERS_PER_FLUSH : stop;
         memset(tally, 0, (w->horizon + 1) * sizeof(Tally));
         for (; next + GROUP * LANES <= flush; next += GROUP * LANES)
-            add_gang(w, (Gang){path, next, GROUP, splat_u(~0u)}, tally);
-        for (; next < flush; next += LANES)
-            add_gang(w, (Gang){path, next, 1, greater(splat_u(stop), lane_numbers() + next)}, tally);
+            add_gang(w, (Gang){path, next, GROUP, .live = splat_u(~0u)}, tally);
+        for (; next < flush; next += LANES) {
+            const vu live = greater(splat_u(stop), lane_numbers() + next);
+            add_gang(w, (Gang){path, next, 1, .live = live}, tally);
+        }
         for (int t = 0; t < w->horizon; t++) {
             hours[t] += lane_sum(tally[t + 1].worked - tally[t].worked);
             covered[t] -= lane_sum(tally[t].covered);
         }
+    }
+}
+
+INLINE int32_t lane_of(const vu *x, int lane)
+{
+    int32_t value;
+    memcpy(&value, (const int32_t *)x + lane, sizeof value);
+    return value;
+}
+
+/* The same for all `count` workers, at most WORKERS_PER_LANE, on the first `paths` paths of a tile.
+ * Here hours and covered are [paths][horizon]. */
+static void workers_abreast(const Workforce *w, uint64_t first_path, int paths, uint32_t count,
+                            double *hours, double *covered, void *scratch)
+{
+    const ptrdiff_t horizon = w->horizon;
+    const vu all = splat_u(~0u);
+    Tally *tally = scratch;
+    for (int column = 0; column < paths; column += LANES) {
+        const uint64_t path = first_path + column;
+        uint32_t next = 0;
+        memset(tally, 0, (horizon + 1) * sizeof(Tally));
+        for (; next + GROUP <= count; next += GROUP)
+            add_gang(w, (Gang){path, next, GROUP, all, .abreast = 1, column}, tally);
+        for (; next < count; next++)
+            add_gang(w, (Gang){path, next, 1, all, .abreast = 1, column}, tally);
+        for (ptrdiff_t t = 0; t < horizon; t++)
+            tally[t].worked = tally[t + 1].worked - tally[t].worked;
+        for (int lane = 0; lane < LANES && column + lane < paths; lane++)
+            for (ptrdiff_t t = 0; t < horizon; t++) {
+                *hours++ += lane_of(&tally[t].worked, lane);
+                *covered++ -= lane_of(&tally[t].covered, lane);
+            }
     }
 }

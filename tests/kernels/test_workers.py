@@ -11,6 +11,9 @@ from scipy.special import ndtr
 from strategies import RULES, hours_tables
 
 import fundsim as fs
+from fundsim import _kernels
+from fundsim._engine.exact import Exact
+from fundsim._engine.workload import Workload
 
 SEED, HORIZON = 11, 29
 KEY = streams.key_of(SEED)
@@ -122,11 +125,32 @@ def test_a_debt_from_qualifying_cheaply_fits_the_quanta(isa, hours):
     assert np.array_equal(drawn(fund, 9).covered[0], expected)
 
 
-def test_many_workers_overflow_no_lane(isa):
-    workers, history = 70_001, fs.History(hours=np.full((1, 12), 799.99))
-    run = drawn(seasonal(workers=workers, hours=fs.ResampledHours(history)), 13)
+@pytest.mark.parametrize("workers", [256, 257, 300, 70_001])
+def test_many_workers_overflow_no_lane(isa, workers):
+    history = fs.History(hours=np.full((1, 12), 799.99))
+    run = drawn(seasonal(workers=workers, hours=fs.ResampledHours(history)), 13, paths=16)
     np.testing.assert_allclose(run.hours, workers * 799.99, rtol=1e-14)
     assert (run.covered == workers).all()
+
+
+@pytest.mark.parametrize("workers", [1, 37, 256, 257])
+@pytest.mark.parametrize("hours", ["normal", "resampled"])
+@pytest.mark.parametrize("setting", ["plain", "economy", "opening"])
+def test_paths_abreast_equal_paths_one_at_a_time(isa, workers, hours, setting):
+    """A small fund's paths share vectors once they fill a tile; the tests above take them singly."""
+    changes = {"workers": workers}
+    if hours == "resampled":
+        changes["hours"] = fs.ResampledHours(made_up_history(9, 41))
+    if setting == "economy":
+        changes["economy"] = fs.Economy(0.2, 0.8)
+    if setting == "opening":
+        changes["opening"] = fs.Opening(made_up_history(workers, 24))
+    for rule in EXAMPLES:
+        fund = seasonal(rule=rule, **changes)
+        engine = Exact(fund, Workload.of(fund, HORIZON), [], KEY)
+        first, paths = 2**32 - 7, 2 * _kernels.PATHS_PER_TILE + 5
+        singly = [engine._draw(first + path, 1, lambda: None) for path in range(paths)]
+        assert np.array_equal(engine._draw(first, paths, lambda: None), np.hstack(singly))
 
 
 def test_a_huge_path_is_the_sum_of_its_workers():
