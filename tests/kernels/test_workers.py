@@ -137,7 +137,7 @@ def test_many_workers_overflow_no_lane(isa, workers):
 @pytest.mark.parametrize("hours", ["normal", "resampled"])
 @pytest.mark.parametrize("setting", ["plain", "economy", "opening"])
 def test_paths_abreast_equal_paths_one_at_a_time(isa, workers, hours, setting):
-    """A small fund's paths share vectors once they fill a tile; the tests above take them singly."""
+    """A small fund's paths share vectors once they fill a tile; other tests take them singly."""
     changes = {"workers": workers}
     if hours == "resampled":
         changes["hours"] = fs.ResampledHours(made_up_history(9, 41))
