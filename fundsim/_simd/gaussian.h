@@ -1,8 +1,7 @@
 /* Normal draws, in single precision, by the method of Box and Muller (1958).
  *
- * They are made for a group of streams and a batch of pairs at a time, one short stage after
- * another. A single loop would be a chain of dependent operations too long for the CPU to overlap
- * with its next turn. bench/coefficients.py derives the polynomials. */
+ * They are made for a group of streams and a batch of pairs at a time. bench/coefficients.py
+ * derives the polynomials. */
 
 enum {
     GROUP = 2,  /* vectors of streams in flight */
@@ -45,9 +44,9 @@ INLINE void turn(vf radius, vu bits, vf *across, vf *up)
     *up = radius * x * sine;
 }
 
-#if defined(ISA_AVX512)
-/* With 32 registers the stages can share a loop, a pair apart. The slow square root of one pair
- * then runs while the next pair's bits are made. */
+/* One pair is a chain of dependent operations too long for the CPU to overlap with the next. So
+ * each turn of the loop finishes a pair and begins another, whose bits are made during the slow
+ * square root. */
 INLINE void draw_pairs(Stream *streams, int width, int pairs, const vf *sd, vf out[BATCH][GROUP])
 {
     Logarithm logarithm[GROUP];
@@ -65,22 +64,6 @@ INLINE void draw_pairs(Stream *streams, int width, int pairs, const vf *sd, vf o
     }
     EACH(g, width) turn(finish_radius(logarithm[g]) * sd[g], angle[g], &out[0][g], &out[1][g]);
 }
-#else
-INLINE void draw_pairs(Stream *streams, int width, int pairs, const vf *sd, vf out[BATCH][GROUP])
-{
-    Logarithm logarithm[BATCH / 2][GROUP];
-    vf radius[BATCH / 2][GROUP];
-    vu angle[BATCH / 2][GROUP];
-    for (int i = 0; i < pairs; i++) EACH(g, width) {
-        logarithm[i][g] = begin_radius(next_bits(streams + g));
-        angle[i][g] = next_bits(streams + g);
-    }
-    for (int i = 0; i < pairs; i++) EACH(g, width)
-        radius[i][g] = finish_radius(logarithm[i][g]) * sd[g];
-    for (int i = 0; i < pairs; i++) EACH(g, width)
-        turn(radius[i][g], angle[i][g], &out[2 * i][g], &out[2 * i + 1][g]);
-}
-#endif
 
 /* The next draws of `width` vectors of streams: as many as `wanted`, from 1 up to BATCH, and one
  * more if that is odd. Returns how many were wanted and made. */
