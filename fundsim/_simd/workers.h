@@ -1,4 +1,4 @@
-/* The exact engine: each lane is a worker, who draws hours and earns coverage.
+/* The exact engine: each lane is a worker on a path, who draws hours and earns coverage.
  * All sums are of integers, so they depend on neither the order nor the vector width. */
 
 enum { WORKERS_PER_FLUSH = WORKERS_PER_LANE * LANES };
