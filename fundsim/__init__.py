@@ -17,11 +17,11 @@ from fundsim._base.errors import (
 )
 from fundsim._base.estimate import Estimate
 from fundsim._base.version import VERSION as _VERSION
-from fundsim._engine.earned import EarnedCoverage, earned_coverage
-from fundsim._engine.moments import Moments, moments
-from fundsim._engine.ruin import ruin_times
-from fundsim._engine.simulate import simulate
-from fundsim._engine.simulation import Simulation
+from fundsim._engine.ledger.ruin import ruin_times
+from fundsim._engine.results.earned import EarnedCoverage, earned_coverage
+from fundsim._engine.results.moments import Moments, moments
+from fundsim._engine.results.simulate import simulate
+from fundsim._engine.results.simulation import Simulation
 from fundsim._files.export import export
 from fundsim._files.hours import read_hours
 from fundsim._files.scenario import Scenario, load_scenario

@@ -13,7 +13,7 @@ from fundsim._base import canvas, checks
 from fundsim._base.errors import InputError
 from fundsim._base.extras import require
 from fundsim._base.words import counted, dollars, percent, period_word
-from fundsim._engine.simulation import Simulation
+from fundsim._engine.results.simulation import Simulation
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -17,7 +17,7 @@ from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
 from fundsim._base.seeds import Rng, resolve_seed
 from fundsim._base.words import percent
-from fundsim._engine.covariance import standardised
+from fundsim._engine.members.closed_form import standardised
 from fundsim._model.bank import HourBank
 from fundsim._model.history import History
 from fundsim._model.hours import NormalHours, ResampledHours

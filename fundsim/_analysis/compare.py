@@ -10,11 +10,11 @@ from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.estimate import Difference, Estimate, sample_mean
 from fundsim._base.seeds import Rng
 from fundsim._base.words import counted, percent, period_word
-from fundsim._engine import cautions
-from fundsim._engine.plan import Detail
-from fundsim._engine.runner import Options, Progress
-from fundsim._engine.simulate import simulate_plan
-from fundsim._engine.simulation import Simulation
+from fundsim._engine.members import cautions
+from fundsim._engine.results.simulate import simulate_plan
+from fundsim._engine.results.simulation import Simulation
+from fundsim._engine.running.plan import Detail
+from fundsim._engine.running.runner import Options, Progress
 from fundsim._model.fund import Fund, checked_run
 
 if TYPE_CHECKING:

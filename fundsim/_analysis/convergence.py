@@ -9,10 +9,10 @@ from fundsim._analysis import parameters
 from fundsim._analysis.sweep import checked_values, table
 from fundsim._base.estimate import Difference
 from fundsim._base.seeds import Rng
-from fundsim._engine.plan import Detail
-from fundsim._engine.runner import Options, Progress
-from fundsim._engine.simulate import simulate_plan
-from fundsim._engine.simulation import checked_risk
+from fundsim._engine.results.simulate import simulate_plan
+from fundsim._engine.results.simulation import checked_risk
+from fundsim._engine.running.plan import Detail
+from fundsim._engine.running.runner import Options, Progress
 from fundsim._model.amounts import by_period
 from fundsim._model.fund import Fund, checked_run
 

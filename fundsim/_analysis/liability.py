@@ -15,7 +15,7 @@ from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate, Quantile, sample_mean
 from fundsim._base.seeds import Rng, resolve_seed, stream_key
 from fundsim._base.words import counted, dollars, percent
-from fundsim._engine.lives import Lives, lifetime
+from fundsim._engine.ledger.lives import Lives, lifetime
 from fundsim._model.amounts import discount_factors, yearly_rate
 from fundsim._model.injured import InjuredLives
 

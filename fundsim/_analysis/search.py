@@ -12,8 +12,8 @@ from fundsim._analysis.sweep import Point, run_groups
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
 from fundsim._base.words import percent
-from fundsim._engine.plan import Detail
-from fundsim._engine.runner import Options
+from fundsim._engine.running.plan import Detail
+from fundsim._engine.running.runner import Options
 from fundsim._model.fund import Fund
 
 _NEAR = (0, 0.25, 0.5, 0.75, 0.9, 1, 1.1, 1.25, 1.5, 2, 4)  # times the fund's own value

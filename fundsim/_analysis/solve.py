@@ -14,11 +14,11 @@ from fundsim._base.display import document
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
 from fundsim._base.seeds import Rng
-from fundsim._engine import cautions
-from fundsim._engine.plan import Detail
-from fundsim._engine.runner import Options, Progress
-from fundsim._engine.simulate import simulate_plan
-from fundsim._engine.simulation import checked_risk
+from fundsim._engine.members import cautions
+from fundsim._engine.results.simulate import simulate_plan
+from fundsim._engine.results.simulation import checked_risk
+from fundsim._engine.running.plan import Detail
+from fundsim._engine.running.runner import Options, Progress
 from fundsim._model.fund import Fund, checked_run
 
 if TYPE_CHECKING:

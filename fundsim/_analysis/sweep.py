@@ -14,10 +14,10 @@ from fundsim._base.display import document
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
 from fundsim._base.seeds import Rng
-from fundsim._engine import cautions
-from fundsim._engine.plan import Detail, Plan, footprint
-from fundsim._engine.runner import Options, Outcome, Progress, run_plans
-from fundsim._engine.simulation import average_covered
+from fundsim._engine.members import cautions
+from fundsim._engine.results.simulation import average_covered
+from fundsim._engine.running.plan import Detail, Plan, footprint
+from fundsim._engine.running.runner import Options, Outcome, Progress, run_plans
 from fundsim._model.fund import Fund, checked_run
 
 if TYPE_CHECKING:

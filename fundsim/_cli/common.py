@@ -13,8 +13,8 @@ import click
 
 from fundsim._base.errors import InputError
 from fundsim._base.extras import require
-from fundsim._engine.plan import METHODS
-from fundsim._engine.runner import Progress
+from fundsim._engine.running.plan import METHODS
+from fundsim._engine.running.runner import Progress
 from fundsim._files.export import checked_target, to_json, write_result
 from fundsim._files.scenario import Scenario, load_scenario
 

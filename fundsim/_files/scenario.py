@@ -13,8 +13,8 @@ from fundsim._base.errors import InputError
 from fundsim._base.reading import PathLike, as_path
 from fundsim._base.seeds import resolve_seed
 from fundsim._base.version import SCENARIO_FORMAT
-from fundsim._engine.ledger import Ledger
-from fundsim._engine.plan import METHODS
+from fundsim._engine.ledger.ledger import Ledger
+from fundsim._engine.running.plan import METHODS
 from fundsim._files.balances import read_balances
 from fundsim._files.hours import read_hours
 from fundsim._files.sections import Folder, read_toml, section, within

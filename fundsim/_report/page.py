@@ -15,9 +15,9 @@ from fundsim._base.reading import PathLike, as_path
 from fundsim._base.seeds import Rng
 from fundsim._base.version import VERSION
 from fundsim._base.words import counted, dollars, percent, period_word
-from fundsim._engine.ledger import Ledger
-from fundsim._engine.runner import Options, Progress
-from fundsim._engine.simulation import Simulation, checked_risk
+from fundsim._engine.ledger.ledger import Ledger
+from fundsim._engine.results.simulation import Simulation, checked_risk
+from fundsim._engine.running.runner import Options, Progress
 from fundsim._files.writing import check_writable, write_atomically
 from fundsim._model.fund import Fund, checked_run
 from fundsim._report.assumptions import describe

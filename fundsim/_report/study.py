@@ -17,12 +17,12 @@ from fundsim._base import limits
 from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
-from fundsim._engine.ledger import Ledger
-from fundsim._engine.lives import Lives
-from fundsim._engine.plan import Detail
-from fundsim._engine.runner import Options
-from fundsim._engine.simulate import simulate, simulate_plan
-from fundsim._engine.simulation import Simulation
+from fundsim._engine.ledger.ledger import Ledger
+from fundsim._engine.ledger.lives import Lives
+from fundsim._engine.results.simulate import simulate, simulate_plan
+from fundsim._engine.results.simulation import Simulation
+from fundsim._engine.running.plan import Detail
+from fundsim._engine.running.runner import Options
 from fundsim._model.economy import Economy, Stress
 from fundsim._model.fund import Fund
 

@@ -183,7 +183,7 @@ def test_what_cannot_fit_under_a_2_gb_cap_is_refused_before_any_work(tmp_path):
     ],
 )
 def test_a_run_that_would_not_end_or_fit_is_refused_before_its_set_up(call, monkeypatch):
-    monkeypatch.setattr("fundsim._engine.runner.Plan", None)
+    monkeypatch.setattr("fundsim._engine.running.runner.Plan", None)
     with pytest.raises(fs.InputError, match=r"over the limit|GB of memory"):
         call()
 

@@ -12,8 +12,8 @@ from strategies import RULES, hours_tables
 
 import fundsim as fs
 from fundsim import _kernels
-from fundsim._engine.exact import Exact
-from fundsim._engine.workload import Workload
+from fundsim._engine.members.exact import Exact
+from fundsim._engine.members.workload import Workload
 
 SEED, HORIZON = 11, 29
 KEY = streams.key_of(SEED)

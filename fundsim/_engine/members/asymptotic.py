@@ -7,9 +7,9 @@ import numpy as np
 
 from fundsim import _kernels
 from fundsim._base.errors import InputError
-from fundsim._engine.covariance import USE_EXACT, ClosedForm, standardised
-from fundsim._engine.ledger import Ledger
-from fundsim._engine.workload import Workload
+from fundsim._engine.ledger.ledger import Ledger
+from fundsim._engine.members.closed_form import USE_EXACT, ClosedForm, standardised
+from fundsim._engine.members.workload import Workload
 from fundsim._model.fund import Fund
 
 _NAME = "the asymptotic method"

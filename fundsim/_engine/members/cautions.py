@@ -13,8 +13,8 @@ from fundsim._base.errors import (
     warn,
 )
 from fundsim._base.words import counted, percent, period_word
-from fundsim._engine.covariance import ClosedForm, standardised
-from fundsim._engine.workload import Workload
+from fundsim._engine.members.closed_form import ClosedForm, standardised
+from fundsim._engine.members.workload import Workload
 from fundsim._model.bank import HourBank
 from fundsim._model.economy import Stress
 from fundsim._model.fund import Fund

@@ -12,12 +12,12 @@ from fundsim._base import canvas, checks, machine
 from fundsim._base.arrays import Floats
 from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.words import counted, dollars, percent, period_word
-from fundsim._engine import cautions
-from fundsim._engine.covariance import ClosedForm
-from fundsim._engine.frames import by_period_frame
-from fundsim._engine.ledger import Ledger
-from fundsim._engine.lives import Lives
-from fundsim._engine.workload import Workload
+from fundsim._engine.ledger.ledger import Ledger
+from fundsim._engine.ledger.lives import Lives
+from fundsim._engine.members import cautions
+from fundsim._engine.members.closed_form import ClosedForm
+from fundsim._engine.members.workload import Workload
+from fundsim._engine.results.frames import by_period_frame
 from fundsim._model.fund import Fund, checked_run
 from fundsim.mixed import Constant, Merton, MixedBinomial
 

@@ -10,8 +10,8 @@ from fundsim import _kernels
 from fundsim._base import limits
 from fundsim._base.arrays import Floats, Ints
 from fundsim._base.errors import InputError
-from fundsim._engine.ledger import Ledger
-from fundsim._engine.workload import Workload
+from fundsim._engine.ledger.ledger import Ledger
+from fundsim._engine.members.workload import Workload
 from fundsim._model.fund import Fund
 from fundsim._model.hours import NormalHours
 from fundsim._model.rules import Lookback

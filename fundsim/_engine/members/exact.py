@@ -7,9 +7,9 @@ import numpy as np
 
 from fundsim import _kernels
 from fundsim._base.arrays import Floats
-from fundsim._engine.crew import Crew
-from fundsim._engine.ledger import Ledger
-from fundsim._engine.workload import Workload
+from fundsim._engine.ledger.ledger import Ledger
+from fundsim._engine.members.crew import Crew
+from fundsim._engine.members.workload import Workload
 from fundsim._model.fund import Fund
 
 _DRAWS_PER_CALL = 2**24  # some 10 ms

@@ -9,14 +9,14 @@ import numpy as np
 
 from fundsim import _kernels
 from fundsim._base.arrays import Floats, Ints
-from fundsim._engine import cautions
-from fundsim._engine.asymptotic import Conditional, Multinormal
-from fundsim._engine.exact import Exact
-from fundsim._engine.ledger import Ledger
-from fundsim._engine.lives import Lives
-from fundsim._engine.pool import Checkpoint
-from fundsim._engine.spread import Spread
-from fundsim._engine.workload import Workload
+from fundsim._engine.ledger.ledger import Ledger
+from fundsim._engine.ledger.lives import Lives
+from fundsim._engine.members import cautions
+from fundsim._engine.members.asymptotic import Conditional, Multinormal
+from fundsim._engine.members.exact import Exact
+from fundsim._engine.members.workload import Workload
+from fundsim._engine.running.pool import Checkpoint
+from fundsim._engine.running.spread import Spread
 from fundsim._model.fund import AMOUNTS, Fund
 from fundsim._model.hours import ResampledHours
 from fundsim._model.opening import lookback_reach

@@ -16,12 +16,12 @@ from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate, Proportion, Quantile, sample_mean, sample_variance
 from fundsim._base.words import counted, dollars, percent, period_word
-from fundsim._engine.earned import earned_coverage
-from fundsim._engine.frames import by_period_frame
-from fundsim._engine.moments import quiet_moments
-from fundsim._engine.plan import Detail
-from fundsim._engine.runner import Options, Outcome, run_plan
-from fundsim._engine.workload import Workload
+from fundsim._engine.members.workload import Workload
+from fundsim._engine.results.earned import earned_coverage
+from fundsim._engine.results.frames import by_period_frame
+from fundsim._engine.results.moments import quiet_moments
+from fundsim._engine.running.plan import Detail
+from fundsim._engine.running.runner import Options, Outcome, run_plan
 from fundsim._model.fund import Fund
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fundsim import _kernels
 from fundsim._base.arrays import Floats
-from fundsim._engine.workload import Workload
+from fundsim._engine.members.workload import Workload
 from fundsim._model.bank import Accounts, HourBank
 from fundsim._model.fund import Fund
 from fundsim._model.hours import NormalHours, ResampledHours

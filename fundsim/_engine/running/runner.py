@@ -13,9 +13,9 @@ from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate, Proportion
 from fundsim._base.seeds import Rng, resolve_seed, stream_key
-from fundsim._engine import pool
-from fundsim._engine.plan import METHODS, Block, Detail, Plan
-from fundsim._engine.spread import Spread
+from fundsim._engine.running import pool
+from fundsim._engine.running.plan import METHODS, Block, Detail, Plan
+from fundsim._engine.running.spread import Spread
 from fundsim._model.fund import Fund
 
 Progress = Callable[[int, int], object]  # called with the paths done, and the paths in all

@@ -12,8 +12,8 @@ from fundsim._base.arrays import Floats, Ints
 from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.errors import InputError
 from fundsim._base.words import counted, dollars, period_word
-from fundsim._engine.frames import by_period_frame
-from fundsim._engine.ledger import Ledger
+from fundsim._engine.ledger.ledger import Ledger
+from fundsim._engine.results.frames import by_period_frame
 from fundsim._model.bank import Accounts, HourBank
 from fundsim._model.fund import Fund, checked_run
 from fundsim._model.opening import lookback_reach

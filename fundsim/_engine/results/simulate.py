@@ -6,10 +6,10 @@ import numpy as np
 
 from fundsim._base import checks
 from fundsim._base.seeds import Rng
-from fundsim._engine import cautions
-from fundsim._engine.plan import Detail, Plan
-from fundsim._engine.runner import Options, Progress, run_plan
-from fundsim._engine.simulation import Simulation
+from fundsim._engine.members import cautions
+from fundsim._engine.results.simulation import Simulation
+from fundsim._engine.running.plan import Detail, Plan
+from fundsim._engine.running.runner import Options, Progress, run_plan
 from fundsim._model.fund import Fund, checked_run
 
 

@@ -1,0 +1,1 @@
+"""From hours and coverage to money and ruin."""

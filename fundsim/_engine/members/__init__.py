@@ -1,0 +1,1 @@
+"""From a fund to its total hours and the members covered."""

@@ -1,0 +1,1 @@
+"""Options, plans, blocks of paths and the pools that run them."""
