@@ -9,6 +9,7 @@ from scipy import special
 
 from fundsim._base import checks
 from fundsim._base.arrays import Bools, Floats
+from fundsim._base.beta_quantile import beta_quantile
 from fundsim._base.display import json_ready
 
 
@@ -59,13 +60,14 @@ class Estimate:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Proportion(Estimate):
-    """A probability estimated from a count, with the exact interval of Clopper and Pearson."""
+    """A probability estimated from a count, with the exact interval of Clopper and Pearson.
+    The counts need not be whole."""
 
-    count: int
-    trials: int
+    count: float
+    trials: float
 
     @classmethod
-    def of(cls, count: int, trials: int) -> "Proportion":
+    def of(cls, count: float, trials: float) -> "Proportion":
         share = count / trials
         note = ""
         if count in (0, trials):
@@ -75,9 +77,9 @@ class Proportion(Estimate):
 
     def _interval(self, tail: float) -> tuple[float, float]:
         hits, misses = self.count, self.trials - self.count
-        low = special.betaincinv(hits, misses + 1, tail) if hits else 0.0
-        high = special.betainccinv(hits + 1, misses, tail) if misses else 1.0
-        return float(low), float(high)
+        low = beta_quantile(hits, misses + 1, tail) if hits else 0.0
+        high = beta_quantile(hits + 1, misses, tail, upper=True) if misses else 1.0
+        return low, high
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
