@@ -18,7 +18,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 WITH_EXAMPLES = [page for page in PAGES if re.search("```(python|toml)", page.read_text("utf-8"))]
 LAYERS = [
     *(["_cli", "__main__"], ["__init__"], ["_report"], ["plots"], ["_files"], ["_analysis"]),
-    *(["_engine"], ["_model"], ["mixed", "mortality"], ["_base"], ["_kernels"]),
+    *(["_engine"], ["_model"], ["mixed", "mortality"], ["_tables"], ["_base"], ["_kernels"]),
 ]
 
 

@@ -1,91 +1,94 @@
-"""A CSV file of members' bank balances. No message quotes a cell, which may be a member's ID."""
+"""A table of members' bank balances. No message quotes a cell, which may be a member's ID."""
 
-import csv
-import io
-import re
-from pathlib import Path
+from __future__ import annotations
 
-import numpy as np
+from typing import TYPE_CHECKING
 
-from fundsim._base.arrays import Floats
+from fundsim._base.arrays import Bools
 from fundsim._base.errors import InputError
-from fundsim._base.reading import decode, read_bytes
-from fundsim._files.sections import within
+from fundsim._base.reading import PathLike
+from fundsim._files.members import FLAGS, SPOILT_ID
 from fundsim._model.opening import Opening
+from fundsim._tables import headings
 
-_MOST_BYTES = 2**26
-_COLUMNS = ("balance", "covered", "established")
-_FLAGS = dict.fromkeys(("1", "y", "yes", "true"), True) | dict.fromkeys(
-    ("0", "n", "no", "false"), False
-)
+if TYPE_CHECKING:
+    import pandas as pd
 
-_Row = tuple[int, list[str]]
+    from fundsim._files.roster import Roster
+
+_HEADINGS = {
+    "balance": ("balance", r"(hours?|dollar)?(bank)?balance(hours|hrs)?"),
+    "covered": ("covered",),
+    "established": ("established",),
+}
 
 
-def read_balances(path: Path) -> Opening:
+def read_balances(path: PathLike | pd.DataFrame) -> Opening:
     """A row for each member, under the headings balance, covered and, if wanted, established."""
-    text = decode(read_bytes(path, _MOST_BYTES), path)
-    with within(path):
-        separator, headings, rows = _find_table(text)
-        if not rows:
-            raise InputError("there are no members under the headings")
-        columns = {
-            name: [(row, cells[headings.index(name)]) for row, cells in rows]
-            for name in _COLUMNS
-            if name in headings
-        }
-        balances = _balances(columns.pop("balance"), separator)
-        flags = {name: _flags(name, cells) for name, cells in columns.items()}
-        return Opening(balances=balances, **flags)
+    return _read(path, with_ids=False)[1]
 
 
-def _find_table(text: str) -> tuple[str, list[str], list[_Row]]:
-    for separator in ",;\t":
-        reader = csv.reader(
-            io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True
-        )
-        try:
-            lines = [(row, [cell.strip() for cell in cells]) for row, cells in enumerate(reader, 1)]
-        except csv.Error:
-            continue
-        lines = [(row, cells) for row, cells in lines if any(cells)]
-        for place, (_, cells) in enumerate(lines[:50]):
-            headings = [cell.lower() for cell in cells]
-            if "balance" in headings and "covered" in headings:
-                if twice := [name for name in _COLUMNS if headings.count(name) > 1]:
-                    raise InputError(f"two columns are headed {twice[0]}; delete one")
-                used = max(headings.index(name) for name in _COLUMNS if name in headings)
-                for row, cells in lines[place + 1 :]:
-                    if len(cells) <= used or any(cells[len(headings) :]):
-                        raise InputError(f"row {row} does not have the header's number of cells")
-                    if any(re.fullmatch(r"(grand )?totals?:?", cell.lower()) for cell in cells):
-                        raise InputError(f"row {row} is a total, not a member; delete it")
-                return separator, headings, lines[place + 1 :]
-    raise InputError("no row has the headings balance and covered")
+def read_member_balances(path: PathLike | pd.DataFrame) -> tuple[list[str] | None, Opening]:
+    """The same, after each row's ID as `read_hours` would give it; None if no column has IDs."""
+    return _read(path, with_ids=True)
 
 
-def _balances(cells: list[tuple[int, str]], separator: str) -> Floats:
-    from fundsim._files.hours.amounts import number
+def _read(path: PathLike | pd.DataFrame, with_ids: bool) -> tuple[list[str] | None, Opening]:
+    from fundsim._files.roster import MAX_FILE_BYTES, Roster
+    from fundsim._tables.sources import Source
 
-    point, comma = (
-        np.array([number(cell.lstrip("$"), mark) for _, cell in cells]) for mark in ".,"
-    )
-    values = comma if np.isnan(comma).sum() < np.isnan(point).sum() else point
+    def is_header(cells: list[str]) -> bool:
+        return {"balance", "covered"} <= _columns(cells).keys()
+
+    def read() -> tuple[list[str] | None, Opening]:
+        roster = Roster(source, is_header, None, "no row has the headings balance and covered")
+        opening = _opening(roster)
+        return _ids(roster) if with_ids else None, opening
+
+    source = Source("path", path, MAX_FILE_BYTES)
+    return source.read(read)
+
+
+def _columns(cells: list[str]) -> dict[str, list[int]]:
+    keys = [headings.key(cell) for cell in cells]
+    return {name: found for name in _HEADINGS if (found := headings.best(_HEADINGS[name], keys))}
+
+
+def _opening(roster: Roster) -> Opening:
+    from fundsim._tables.numbers import Style
+
+    columns = {}
+    for name, found in _columns(roster.headings).items():
+        if len(found) > 1:
+            raise InputError(f"two columns are headed {name}; delete one")
+        columns[name] = found[0]
+    style = Style(durations=True, dollars=True)
+    flagged = roster.text(columns["covered"]).where(lambda text: text.lower() in FLAGS)
+    totals = roster.find_totals(columns["balance"], style, ~flagged)
+    roster.refuse(totals & flagged, "row {} is a total, yet says whether it is covered; delete it")
+    roster.keep_members(list(columns.values()), totals)
+    balances = roster.figures(columns.pop("balance"), style, "balance")
     # A number this large is an ID in the wrong column, which the total would then show.
-    if (bad := ~((values >= 0) & (values < 1e6))).any():
-        raise InputError(
-            f"the balance in row {cells[bad.argmax()][0]} is not a number from 0 to 999,999"
-        )
-    if separator != "," and not np.isnan(point + comma).any() and (point != comma).any():
-        raise InputError(
-            f"the balance in row {cells[(point != comma).argmax()][0]} has a mark that could set "
-            "off decimals or thousands; write balances with two decimals"
-        )
-    return values
+    wrong = (balances < 0) | (balances >= 1e6)
+    roster.refuse(wrong, "the balance in row {} is not a number from 0 to 999,999")
+    flags = {name: _flags(roster, name, index) for name, index in columns.items()}
+    return Opening(balances=balances, **flags)
 
 
-def _flags(name: str, cells: list[tuple[int, str]]) -> list[bool]:
-    for row, cell in cells:
-        if cell.lower() not in _FLAGS:
-            raise InputError(f"{name} in row {row} must be yes or no, 1 or 0, or true or false")
-    return [_FLAGS[cell.lower()] for _, cell in cells]
+def _flags(roster: Roster, name: str, index: int) -> Bools:
+    column = roster.text(index)
+    unread = column.where(lambda text: text.lower() not in FLAGS)
+    roster.refuse(unread, f"{name} in row {{}} must be yes or no, 1 or 0, or true or false")
+    return column.where(lambda text: FLAGS[text.lower()])
+
+
+def _ids(roster: Roster) -> list[str] | None:
+    if (ids := roster.ids()) is None:
+        return None
+    roster.refuse(~ids.filled(), "row {} has no member; fill it in, or delete the row")
+    roster.refuse(
+        ids.where(SPOILT_ID.fullmatch),
+        "row {} has an error or a rounded number for its member; export the IDs again, as text",
+    )
+    roster.refuse_repeats()
+    return list(ids.cells[ids.codes])

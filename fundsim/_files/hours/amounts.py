@@ -10,8 +10,8 @@ import numpy as np
 
 from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
-from fundsim._files.hours.table import Cell, Cells, Column
 from fundsim._model.history import clock_hours
+from fundsim._tables.cells import Cell, Cells, Column
 
 # A larger number may be an ID in the wrong column, which the totals would then show.
 MAX_ENTRY = 99_999

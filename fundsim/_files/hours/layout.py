@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fundsim._base.errors import InputError
 from fundsim._files.hours import headings, periods
 from fundsim._files.hours.options import Options
-from fundsim._files.hours.table import MAX_COLUMNS, Table
+from fundsim._tables.cells import MAX_COLUMNS, Table
 
 _EXAMPLES = {
     "member": "Member ID, Employee or SSN",

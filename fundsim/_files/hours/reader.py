@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING
 
-from fundsim._base.errors import InputError
-from fundsim._base.reading import PathLike, as_path, read_bytes
+from fundsim._base.reading import PathLike
 from fundsim._files.hours.options import Options
 from fundsim._model.history import History
 
@@ -43,7 +41,8 @@ def read_hours(
         day_first: Whether 01/02/2024 is in February.
         decimal: The decimal mark, "." or ",".
     """
-    from fundsim._files.hours import sources, tally
+    from fundsim._files.hours import layout, tally
+    from fundsim._tables.sources import Source
 
     options = Options(
         member=member,
@@ -55,19 +54,10 @@ def read_hours(
         day_first=day_first,
         decimal=decimal,
     )
-    source: bytes | pd.DataFrame
-    if isinstance(path_or_frame, str | os.PathLike):
-        if any(mark in str(path_or_frame) for mark in "\r\n"):
-            raise InputError("path_or_frame must be a file's path, not its content")
-        path = as_path("path_or_frame", path_or_frame)
-        name, source = str(path), read_bytes(path, MAX_FILE_BYTES)
-    else:
-        name, source = "the DataFrame", sources.checked_frame(path_or_frame)
-    try:
-        table, layout = sources.open_table(source, options)
-        del source  # the table may hold a decoded copy of a large file
-        return tally.history(table, layout, options)
-    except InputError as error:
-        problem = str(error)
-    # Raised out here, it has no chain: a parser's own exception may hold the file's content.
-    raise InputError(f"{name}: {problem}")
+    source = Source("path_or_frame", path_or_frame, MAX_FILE_BYTES)
+
+    def read() -> History:
+        table = source.table(lambda table: layout.likeness(table, options), sheet)
+        return tally.history(table, layout.find_layout(table, options), options)
+
+    return source.read(read)

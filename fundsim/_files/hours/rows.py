@@ -10,8 +10,8 @@ from fundsim._base.arrays import Bools
 from fundsim._base.errors import InputError
 from fundsim._files.hours import amounts, headings, periods
 from fundsim._files.hours.layout import Layout
-from fundsim._files.hours.table import Column, Indices, Table
 from fundsim._model.history import some
+from fundsim._tables.cells import Column, Indices, Table
 
 _TOTAL = re.compile(
     r"\W*((grand|sub|report)[- ]?)?totals?\b( ?(hours|hrs|for\b.*|all\b.*|\(.*|:.*|\d{4}))?\W*"
@@ -53,7 +53,7 @@ class Entries:
 def find_entries(table: Table, layout: Layout) -> Entries:
     """The entries of a long or a wide table. Every other row is counted, or refused."""
     titles = _count_titles(table, layout)
-    body = table.body(layout.header)
+    body = table.body(layout.header, len(layout.headings))
     for index in layout.keys:
         body[index] = body[index].as_text()
     for index in layout.hours:

@@ -11,9 +11,9 @@ from fundsim._files.hours.amounts import read_amounts
 from fundsim._files.hours.layout import Layout
 from fundsim._files.hours.options import Options
 from fundsim._files.hours.rows import Entries, find_entries
-from fundsim._files.hours.table import Indices, Table, distinct, group
 from fundsim._files.hours.timeline import read_timeline
 from fundsim._model.history import MAX_HOURS, History, Reading, clock_hours
+from fundsim._tables.cells import Indices, Table, distinct, group
 
 MAX_MEMBER_PERIODS = 50_000_000
 ROWS_LISTED = 20

@@ -13,8 +13,8 @@ from fundsim._files.hours import headings, periods
 from fundsim._files.hours.options import Options
 from fundsim._files.hours.periods import Stamp
 from fundsim._files.hours.rows import Entries
-from fundsim._files.hours.table import Column, Indices
 from fundsim._model.history import YEARS, period_label
+from fundsim._tables.cells import Column, Indices
 
 MAX_DISTINCT_PERIODS = 200_000  # spellings and times of day included
 

@@ -7,13 +7,13 @@ from typing import Any
 
 from fundsim._base.errors import InputError
 from fundsim._base.extras import require
-from fundsim._files.hours.survey import Place, survey
-from fundsim._files.hours.table import HEAD_ROWS, Column, cell_of, text_of
+from fundsim._tables.cells import HEAD_ROWS, Column, Table, cell_of, text_of
+from fundsim._tables.survey import Place, survey
 
 ERROR_CELL = "#ERROR"
 
 
-class SheetTable:
+class SheetTable(Table):
     """One sheet, from cell A1. Its `number` is its place among the tabs, from 1."""
 
     first_row = 1
@@ -25,16 +25,23 @@ class SheetTable:
         rows = sheet.to_python(skip_empty_area=False, nrows=HEAD_ROWS)
         self.head = [[text_of(cell_of(value)) for value in row] for row in rows]
 
-    def body(self, header: int) -> list[Column]:
+    def rows(self) -> Iterator[list[str]]:
+        rows = self._sheet.to_python(skip_empty_area=False)
+        return ([text_of(cell_of(value)) for value in row] for row in rows)
+
+    def body(self, header: int, width: int) -> list[Column]:
         with _refusing_damage():
             rows = self._sheet.to_python(skip_empty_area=False)
-            width = len(rows[header])
             for row, column in self._faults:
                 if column < width:
                     rows += ([""] * width for _ in range(len(rows), row + 1))
                     rows[row][column] = ERROR_CELL
         del rows[: header + 1]
         return [Column.of(row[index] for row in rows) for index in range(width)]
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def sheets(content: bytes, wanted: str | None) -> list[SheetTable]:
@@ -67,4 +74,6 @@ def _refusing_damage() -> Iterator[None]:
     except BaseException as error:
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
-        raise InputError("the workbook is damaged; save it again as xlsx, or as CSV") from None
+        raise InputError(
+            "this is an xls workbook, is damaged or has a password; save it again"
+        ) from None

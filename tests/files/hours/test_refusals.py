@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from fundsim import InputError
-from fundsim._files.hours import delimited, read_hours, reader, tally
+from fundsim._files.hours import read_hours, reader, tally
+from fundsim._tables import delimited
 
 HEADER = "Member,Month,Hours\n"
 GOOD = HEADER + "A,2024-01,5\n"

@@ -7,6 +7,7 @@ head of the file and any block that is not regular.
 import contextlib
 import csv
 import io
+import re
 import statistics
 from collections.abc import Iterator
 from itertools import groupby, islice
@@ -17,7 +18,7 @@ import pandas as pd
 
 from fundsim._base.errors import InputError
 from fundsim._base.reading import decode
-from fundsim._files.hours.table import HEAD_ROWS, MAX_COLUMNS, Cells, Column, Indices, text_of
+from fundsim._tables.cells import HEAD_ROWS, MAX_COLUMNS, Cells, Column, Indices, Table, text_of
 
 SEPARATORS = ",;\t|"
 MAX_ROWS = 20_000_000
@@ -25,6 +26,8 @@ MAX_CELLS = 200_000_000
 MAX_LINE_BYTES = 1_000_000
 BLOCK_BYTES = 3_000_000  # large enough to spread the cost of a call, and still within the cache
 
+_DECLARED = re.compile(r'\s*"?sep ?=(?: ?([^\w\s",;]{1,3})|([ _]))"?[,;]*\n', re.IGNORECASE)
+_STAND_IN = "\x1f"  # for a separator of several bytes, which the parsers cannot take
 _FEW_CELLS = 2_000_000
 _SIZES = (8, 16, 24, 32)  # bytes for a cell; longer ones become objects
 
@@ -35,17 +38,33 @@ def plain_text(content: bytes) -> bytes:
         content = decode(content, "the file").encode()
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    content = content.rstrip(b"\x1a")  # how DOS ended a file
     return content if content.endswith(b"\n") else content + b"\n"
 
 
-class DelimitedTable:
-    """Plain text, split at one separator."""
+def splits(text: bytes) -> Iterator[Table]:
+    """The text split at each likely separator, after any that a first line of "sep=" names."""
+    start = 0
+    while start < len(text):
+        if not (end := text.rfind(b"\n", start, start + MAX_LINE_BYTES + 1) + 1):
+            raise _too_long(text.count(b"\n", 0, start) + 1)
+        start = end
+    if match := _DECLARED.match(text[:40].decode(errors="ignore")):
+        declared = match[1] or match[2]
+        if len(declared.encode()) > 1:
+            yield DelimitedTable(text.replace(declared.encode(), _STAND_IN.encode()), _STAND_IN)
+        else:
+            yield DelimitedTable(text, declared)
+    yield from (DelimitedTable(text, separator) for separator in SEPARATORS)
 
-    first_row = 1
+
+class DelimitedTable(Table):
+    """Plain text, split at one separator."""
 
     def __init__(self, text: bytes, separator: str) -> None:
         self.separator = separator
-        self.head: list[list[str]] = []
+        self.head = []
+        self._padded = separator != " "  # whether spaces before a cell mean nothing
         self._text = text
         self._row_ends: list[int] = []
         # A fault matters only under the right separator, and then `body` meets it again.
@@ -54,11 +73,14 @@ class DelimitedTable:
                 self.head.append([text_of(cell) for cell in cells[: MAX_COLUMNS + 1]])
                 self._row_ends.append(end)
 
-    def body(self, header: int) -> list[Column]:
+    def rows(self) -> Iterator[list[str]]:
+        return (list(map(text_of, cells)) for cells, _ in self._rows(0, self.first_row))
+
+    def body(self, header: int, width: int) -> list[Column]:
         start, first_row = self._row_ends[header], self.first_row + header + 1
         for row, cells in enumerate(self.head[: header + 1], self.first_row):
-            self._check_quotes(cells, row, len(self.head[header]))
-        named = len(self.head[header])
+            self._check_quotes(cells, row, width)
+        named = width
         # Some programs end every row but the header with a separator.
         lengths = [len(cells) for cells in self.head[header + 1 :] if any(cells)]
         width = max(named, statistics.mode(lengths or [0]))
@@ -98,7 +120,7 @@ class DelimitedTable:
         if end <= start:
             return None
         # pandas takes the width from the first line, and would not object to that one's length.
-        ruler = (self.separator.join("-" * len(sizes)) + "\n").encode()
+        ruler = (self.separator.join("x" * len(sizes)) + "\n").encode()
         quoted = self._text.find(b'"', start, end) >= 0
         kinds: list[Any] = [f"S{size}" if size else object for size in sizes]
         try:
@@ -109,7 +131,8 @@ class DelimitedTable:
                 dtype=dict(enumerate(kinds)),
                 na_filter=False,
                 skip_blank_lines=False,
-                skipinitialspace=quoted,  # slower, and needed only to find a quote after a space
+                # Slower, and needed only to find a quote after a space.
+                skipinitialspace=quoted and self._padded,
                 low_memory=False,
             )
         except pd.errors.ParserError:
@@ -143,21 +166,13 @@ class DelimitedTable:
         """Each row from the offset `start`, with the offset at which it stops."""
         stream = io.BytesIO(self._text)
         stream.seek(start)
-
-        def lines() -> Iterator[str]:
-            while line := stream.readline(MAX_LINE_BYTES):
-                if not line.endswith(b"\n"):
-                    raise csv.Error
-                yield line.decode()
-
+        lines = map(bytes.decode, stream)
         try:
-            for cells in csv.reader(lines(), delimiter=self.separator, skipinitialspace=True):
+            for cells in csv.reader(lines, delimiter=self.separator, skipinitialspace=self._padded):
                 yield cells, stream.tell()
                 row += 1
         except csv.Error:
-            raise InputError(
-                f"row {row} is too long; look for an unclosed quotation mark"
-            ) from None
+            raise _too_long(row) from None
 
     def _count_lines(self, start: int, end: int) -> int:
         codes = np.frombuffer(self._text, np.uint8)[start:end]
@@ -177,6 +192,13 @@ class DelimitedTable:
             f"row {row} has more cells than the header; put quotation marks around any cell "
             f"that holds {self.separator!r}, or give every column a heading"
         )
+
+
+def _too_long(row: int) -> InputError:
+    return InputError(
+        f"row {row} is too long, or is not valid CSV; the limit for CSV is {MAX_LINE_BYTES:,} "
+        "bytes a line, so look for an unclosed quotation mark"
+    )
 
 
 def _joined(parts: list[Cells], rows: Indices) -> Column:

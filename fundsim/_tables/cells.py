@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import datetime
 import math
+import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,12 @@ from fundsim._base.arrays import Bools
 HEAD_ROWS = 100  # how far down the header may be
 MAX_COLUMNS = 20_000
 
+# What stands in a workbook's cell that has no true value, and would pass for a blank or a 0.
+ERROR, UNCALCULATED = "#ERROR", "#UNCALCULATED"
+
+_INVISIBLE = {0xA0: " "} | dict.fromkeys((0xFEFF, 0x200B, 0x200E, 0x200F, 0x2060))
+# Ways to stop a spreadsheet from taking 007 for a number: ="007", =T("007") and '007.
+_GUARDED = re.compile(r"""=(?:T\()?"([^"]*)"\)?|['=](\d[\d-]*)""")
 _SMALL_TABLE = 1024  # a hash table that starts small stays in the cache
 _SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -26,16 +34,41 @@ Cells = NDArray[Any]
 Indices = NDArray[np.integer[Any]]
 
 
-class Table(Protocol):
+class Merge(NamedTuple):
+    """A cell that reaches down over several rows, counted from 0."""
+
+    top: int
+    bottom: int
+    column: int
+
+
+class Table(ABC):
     """Rows of cells. The first few are at hand, to find the header in."""
 
     head: list[list[str]]
-    first_row: int  # the number that messages give to `head[0]`
-    separator: str  # empty unless the table is text
+    first_row = 1  # the number that messages give to `head[0]`
+    separator = ""  # empty unless the table is text
+    merges: Sequence[Merge] = ()
+    days_behind = 0  # what its dates' serial numbers lack, if they do not count from 1900
 
-    def body(self, header: int) -> list[Column]:
-        """The columns under `head[header]`."""
-        ...
+    @abstractmethod
+    def rows(self) -> Iterator[list[str]]:
+        """Every row as text, for a small table of any shape."""
+
+    @abstractmethod
+    def body(self, header: int, width: int) -> list[Column]:
+        """The first `width` columns under `head[header]`."""
+
+    def check_aligned(self, row: int, cells: int, width: int) -> None:  # noqa: B027
+        """Refuse a row of so many cells, if there is no telling which columns they are in."""
+
+    def unmerged(self, header: int, index: int, column: Column) -> Column:
+        """A column of the body, with each merged cell in every row that it covers."""
+        codes = column.codes.copy() if self.merges else column.codes
+        for top, bottom, place in self.merges:
+            if place == index and 0 < top - header <= len(codes):
+                codes[top - header : bottom - header] = codes[top - header - 1]
+        return Column(column.cells, codes)
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,7 +122,7 @@ class Column:
 
     def stripped(self) -> Column:
         column = self.decoded()
-        cells = [cell.strip() if isinstance(cell, str) else cell for cell in column.cells]
+        cells = [text_of(cell) if isinstance(cell, str) else cell for cell in column.cells]
         return Column(np.array(cells, object), column.codes)
 
     def as_text(self) -> Column:
@@ -159,7 +192,7 @@ def distinct(indices: Indices) -> Indices:
 
 
 def cell_of(value: Any) -> Cell:
-    """What a workbook or a DataFrame holds, as text or a float. A missing value is blank."""
+    """What a workbook or a DataFrame holds, as text or a float. A duration is in hours."""
     if isinstance(value, str):
         # pandas compares text only as far as a NUL, which would make different IDs equal.
         return str(value).replace("\0", "")
@@ -171,6 +204,8 @@ def cell_of(value: Any) -> Cell:
         return "" if math.isnan(number) else number
     if isinstance(value, datetime.date):
         return f"{value.year:04}-{value.month:02}-{value.day:02}"
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds() / 3600
     try:
         return str(value)
     except ValueError:  # Python refuses to print an integer of thousands of digits.
@@ -182,5 +217,8 @@ def text_of(cell: Cell) -> str:
     if not isinstance(cell, str):
         return f"{cell:.0f}" if cell.is_integer() else repr(cell)
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell).replace("\ufeff", "").replace("\xa0", " ")
-    return cell.strip()
+        cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
+    cell = cell.strip()
+    if cell.startswith(("=", "'")) and (guarded := _GUARDED.fullmatch(cell)):
+        return (guarded[1] or guarded[2] or "").strip()
+    return cell

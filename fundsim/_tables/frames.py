@@ -1,17 +1,18 @@
 """DataFrames."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
-from fundsim._files.hours.table import Column, cell_of, text_of
+from fundsim._tables.cells import Column, Table, cell_of, text_of
 
 
-class FrameTable:
+class FrameTable(Table):
     """A DataFrame's columns, after any levels of its index that have a name of their own."""
 
     first_row = -1  # so that the rows of data are numbered as `iloc` numbers them
-    separator = ""
 
     def __init__(self, frame: pd.DataFrame) -> None:
         headings = [_heading(label) for label in frame.columns]
@@ -20,7 +21,12 @@ class FrameTable:
         self._levels = [level for level, name in enumerate(levels) if name not in ("", *headings)]
         self.head = [[levels[level] for level in self._levels] + headings]
 
-    def body(self, header: int) -> list[Column]:
+    def rows(self) -> Iterator[list[str]]:
+        yield self.head[0]
+        texts = (column.as_text() for column in self.body(0, len(self.head[0])))
+        yield from map(list, zip(*(text.cells[text.codes] for text in texts), strict=True))
+
+    def body(self, header: int, width: int) -> list[Column]:
         levels = [self._frame.index.get_level_values(level) for level in self._levels]
         columns = [values for _, values in self._frame.items()]
         return [_column(values.array) for values in (*levels, *columns)]

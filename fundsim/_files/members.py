@@ -1,0 +1,44 @@
+"""What marks a column of members, in any file."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from fundsim._tables import headings
+
+_PERSON = r"(member|mbr|employee|emp|ee|worker|participant|person)"
+_SSN = r"(ssn|ss|sin|socsec|socialsecurity)(no|num|number)?"
+# Patterns for a whole heading's key, the surest first.
+_HEADINGS = (
+    rf"{_PERSON}(id|no|nr|nbr|num|number|code|key)",
+    rf"{_PERSON}?{_SSN}",
+    r"id|idno|idnumber",
+    _PERSON,
+    rf"{_PERSON}?name",
+)
+_QUESTION = re.compile(rf"{_PERSON} ?\?", re.IGNORECASE)
+
+FLAGS = dict.fromkeys(("1", "y", "yes", "true"), True) | dict.fromkeys(
+    ("0", "n", "no", "false"), False
+)
+# A spreadsheet's error, or a long number that it rounded: either would merge different members.
+SPOILT_ID = re.compile(r"#(ERROR|UNCALCULATED|N/A|REF!|VALUE!|NAME\?|DIV/0!|#+)|\d\.\d{1,5}E\+\d\d")
+_NO_ID = re.compile(
+    r"[yn]|yes|no|true|false|ja|nein|oui|non|s[ií]|[✓✔✗✘☐☑☒]|(in)?active|retire[de]e?|terminated"
+    r"|(full|part)[- ]?time|hourly|salar(y|ied)|(non-?)?(union|exempt|member)|journeyman|apprentice"
+    r"|employee|spouse|dependent|contractor|\$[\d,.]+|\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}",
+    re.IGNORECASE,
+)
+_FILLERS = {"", "-", "?", "n/a", "na", "unknown"}
+
+
+def member_columns(cells: Sequence[str]) -> list[int]:
+    """The columns that have the surest kind of heading for members."""
+    keys = ["" if _QUESTION.fullmatch(cell) else headings.key(cell) for cell in cells]
+    return headings.best(_HEADINGS, keys)
+
+
+def are_not_ids(texts: Iterable[str]) -> bool:
+    """Whether a column holds only answers such as yes and no, kinds of worker, dates or money."""
+    told = (text for text in texts if text.casefold() not in _FILLERS)
+    first = next(told, "")
+    return bool(_NO_ID.fullmatch(first)) and all(map(_NO_ID.fullmatch, told))
