@@ -6,7 +6,7 @@ import numpy as np
 
 from fundsim._base import checks
 
-Rng = Any  # whatever numpy.random.default_rng takes
+Rng = Any  # whatever numpy.random.default_rng takes, or a RandomState
 
 _DRAWN_SEED_BITS = 53  # so that a JSON reader that knows only doubles keeps every digit
 _MAX_SEED_BITS = 256
@@ -19,6 +19,9 @@ def resolve_seed(rng: Rng) -> int:
         if isinstance(rng, bool) or rng < 0 or int(rng).bit_length() > _MAX_SEED_BITS:
             raise checks.refuse("rng", allowed, rng)
         return int(rng)
+    if isinstance(rng, np.random.RandomState):
+        # NumPy 2.0.2 makes no generator of one. This is the draw that later releases make.
+        return int(rng.randint(2**64, dtype=np.uint64)) >> (64 - _DRAWN_SEED_BITS)
     try:
         return int(np.random.default_rng(rng).integers(2**_DRAWN_SEED_BITS))
     except (TypeError, ValueError, OverflowError):

@@ -15,6 +15,7 @@ from fundsim.mixed._counts import checked_counts, fill
 from fundsim.mixed._factor import Factor
 from fundsim.mixed._laws import Custom, Mixing
 from fundsim.mixed._quiet import quiet
+from fundsim.mixed._sampling import draw_binomial
 from fundsim.mixed._simulation import MAX_DRAWS, SimulatedCounts, simulate
 
 _MAX_M = 10**15  # every count, and every count plus a half, is then exactly a float
@@ -127,7 +128,7 @@ class MixedBinomial:
         """Random counts: one, or an array of shape `size`. The cost does not depend on m."""
         shape = _checked_shape(size)
         generator = np.random.default_rng(resolve_seed(rng))
-        counts = generator.binomial(self.m, self._factor.draw(generator, math.prod(shape)))
+        counts = draw_binomial(generator, self.m, self._factor.draw(generator, math.prod(shape)))
         return counts.reshape(shape)[()]
 
     def simulate(
@@ -183,8 +184,10 @@ class MixedBinomial:
             lambda k: _methods.tail(method, self._factor, self.m, k, upper=upper),
         )
 
+    @quiet
     def _quantile(self, q: Floats) -> Floats:
         """Bisect on the exact distribution function, for all the levels together."""
+        q = q - _tie_margin(self.m) * np.minimum(q, 1 - q)
         # Rounding makes the cdf 1 well short of m, which is possible unless p(Z) is always 0.
         highest = float(self.m if self._factor.moments.p else 0)
         low, high = np.where(q == 1, highest, 0.0), np.full(q.shape, highest)
@@ -200,6 +203,12 @@ class MixedBinomial:
         near = np.geomspace(1, high - low + 1, 50) - 1
         counts: Floats = np.concatenate([np.linspace(low, high, 201), low + near, high - near])
         return counts.round()
+
+
+def _tie_margin(m: int) -> float:
+    """How far a computed cdf may fall short of a level that it equals, as a share of the tail."""
+    error = 3e-13 + 3e-17 * m  # of a far tail, and of a sum of m terms
+    return min(error, 3e-12, 2e-3 / (m + 1))  # a huge m has fine steps, which must stay apart
 
 
 def _checked_shape(size: object) -> tuple[int, ...]:

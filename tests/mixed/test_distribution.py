@@ -56,7 +56,8 @@ def test_correlation_is_that_of_two_indicators(n):
 
 def test_ppf_is_the_first_count_to_reach_the_level(n):
     cdf = n.cdf(K)
-    levels = np.r_[0, 1e-300, 0.3, 0.999, cdf, np.nextafter(cdf, 1)]
+    past_a_tie = np.nextafter(cdf + 1e-11 * np.minimum(cdf, 1 - cdf), 1)
+    levels = np.r_[0, 1e-300, 0.3, 0.999, cdf, past_a_tie]
     levels = levels[levels < 1]
     assert_array_equal(n.ppf(levels), np.searchsorted(cdf, levels))
     assert n.ppf(1) == M
