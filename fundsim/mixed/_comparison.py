@@ -104,5 +104,5 @@ class Comparison(Displayed):
                 f"Monte Carlo: {run.trials:,} trials, standard error up to "
                 f"{run.stderr(self.k).max():.2e}, seed {run.seed}."
             )
-        title = f"Errors in P(N ≤ k) for {self.model}"
+        title = f"Errors in P(N <= k) for {self.model}"
         return Summary(title, rows, ("method", "largest error", "at k"), notes)

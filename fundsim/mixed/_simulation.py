@@ -98,7 +98,7 @@ class SimulatedCounts(Displayed):
     def _summary(self) -> Summary:
         landmarks = np.quantile(self.counts, [0.01, 0.1, 0.5, 0.9, 0.99], method="inverted_cdf")
         rows = [(f"{k:,.0f}", str(self.estimate(k))) for k in np.unique(landmarks)]
-        return Summary(self._title(), rows, ("k", "P(N ≤ k)"), [f"Seed: {self.seed}"])
+        return Summary(self._title(), rows, ("k", "P(N <= k)"), [f"Seed: {self.seed}"])
 
 
 @quiet
