@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import io
 import json
+import math
 import re
+import sys
 from collections.abc import Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from fundsim._base import checks
 from fundsim._base.display import document, json_ready
@@ -51,7 +56,25 @@ def checked_target(path: PathLike) -> Path:
 
 
 def to_json(result: Any, extra: dict[str, object]) -> str:
-    return json.dumps(_document(result) | json_ready(extra), indent=2, allow_nan=False, default=str)
+    fields = _document(result) | json_ready(extra)
+    return json.dumps(fields, indent=2, allow_nan=False, default=_text_or_null)
+
+
+def _text_or_null(value: object) -> str | None:
+    return None if _is_missing(value) or _is_infinite(value) else str(value)
+
+
+def _is_missing(value: object) -> bool:
+    if isinstance(value, Decimal):
+        return value.is_nan()
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    pandas = sys.modules.get("pandas")  # whose markers cannot be here unless it is loaded
+    return pandas is not None and (value is pandas.NA or value is pandas.NaT)
+
+
+def _is_infinite(value: object) -> bool:
+    return isinstance(value, float | np.floating | Decimal) and value in (math.inf, -math.inf)
 
 
 def _document(result: Any) -> dict[str, Any]:
@@ -108,7 +131,7 @@ def _workbook(frame: pd.DataFrame, fields: dict[str, Any]) -> bytes:
             sheet.set_row(0, None, bold)
             sheet.freeze_panes(1, 0)
             for row, cells in enumerate(rows):
-                for column, cell in enumerate(map(json_ready, cells)):
+                for column, cell in enumerate(map(_sheet_cell, cells)):
                     # `write` would take text that starts with = for a formula.
                     if isinstance(cell, bool):
                         sheet.write_boolean(row, column, cell)
@@ -121,6 +144,13 @@ def _workbook(frame: pd.DataFrame, fields: dict[str, Any]) -> bytes:
                         sheet.write_string(row, column, text[:_CELL_CHARACTERS])
             sheet.autofit()
     return content.getvalue()
+
+
+def _sheet_cell(value: Any) -> Any:
+    """None for a blank. A sheet has no infinite number, so that is the text that CSV has."""
+    if _is_missing(value):
+        return None
+    return str(float(value)) if _is_infinite(value) else json_ready(value)
 
 
 def _flattened(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:

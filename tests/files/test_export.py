@@ -1,10 +1,12 @@
 import json
 import os
 import zipfile
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 import pytest
+import python_calamine
 from funds import seasonal
 
 import fundsim as fs
@@ -50,6 +52,41 @@ def test_text_stays_text(tmp_path):
     saved = pd.read_csv(tmp_path / "t.csv")
     assert saved["'=name"].tolist() == [f"'{text}" for text in RISKY[:5]] + RISKY[5:]
     assert (saved.change == -1.5).all()
+
+
+def first_sheet(frame, path):
+    fs.export(frame, path)
+    with python_calamine.load_workbook(path) as book:
+        return book.get_sheet_by_index(0).to_python()
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        *(pd.Series([None], dtype=kind) for kind in ("Int64", "Float64", "boolean", "string")),
+        *(pd.Series([None], dtype=kind) for kind in ("M8[ns]", "M8[ns, UTC]", "m8[ns]")),
+        *(pd.Series([None], dtype=kind) for kind in ("period[M]", "category", "float32")),
+        *(
+            pd.Series([gap], dtype=object)
+            for gap in (pd.NA, pd.NaT, np.datetime64("NaT"), np.longdouble("nan"), Decimal("nan"))
+        ),
+    ],
+)
+def test_every_kind_of_missing_value_is_blank(column, tmp_path):
+    frame = pd.DataFrame({"gap": column, "text": "<NA>"})
+    assert first_sheet(frame, tmp_path / "t.xlsx") == [["gap", "text"], ["", "<NA>"]]
+    assert first_sheet(frame.set_index("gap"), tmp_path / "t.xlsx")[1] == ["", "<NA>"]
+    fs.export(frame, tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == "gap,text\n,<NA>\n"
+    fs.export(frame, tmp_path / "t.json")
+    assert json.loads((tmp_path / "t.json").read_text())["rows"] == [{"gap": None, "text": "<NA>"}]
+
+
+@pytest.mark.parametrize("kind", [float, np.float32, np.longdouble, Decimal])
+def test_infinity_is_not_taken_for_a_gap(kind, tmp_path):
+    frame = pd.DataFrame({"cap": [kind("inf"), kind("-inf"), kind("nan")], "n": 1})
+    rows = first_sheet(frame, tmp_path / "t.xlsx")
+    assert rows == [["cap", "n"], ["inf", 1], ["-inf", 1], ["", 1]]
 
 
 @pytest.mark.parametrize(
