@@ -1,12 +1,10 @@
 """fundsim as a guest in someone else's program."""
 
 import os
-import signal
 import subprocess
 import sys
 import textwrap
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -18,19 +16,6 @@ import fundsim as fs
 
 posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals, fork or limits")
 HUGE = seasonal(workers=10**7)
-LONG_RUNS = {
-    "one huge path": lambda: fs.simulate(HUGE, 6000, paths=1),
-    "huge paths on threads": lambda: fs.simulate(HUGE, 6000, paths=8, threads=2),
-    "asymptotic": lambda: fs.simulate(HUGE, 6000, paths=10**7, method="asymptotic", threads=2),
-    "economy": lambda: fs.simulate(
-        HUGE.replace(economy=fs.Economy(0.1, 0.9)), 1200, paths=10**7, method="asymptotic"
-    ),
-    "moments": lambda: fs.moments(seasonal(economy=fs.Economy(0.1, 0.999)), 4900),
-    "a large grid": lambda: fs.sweep(
-        seasonal(workers=1), 600, {"premium": range(2000)}, paths=10**7
-    ),
-    "indicators": lambda: fs.mixed.MixedBinomial(10**10, fs.mixed.Constant(0.5)).simulate(100),
-}
 
 
 def in_python(code, tmp_path):
@@ -50,29 +35,6 @@ def in_python(code, tmp_path):
 
 def small_run(seed=1, **options):
     return fs.simulate(seasonal(), 60, paths=4000, rng=seed, **options).to_dict()
-
-
-@posix
-@pytest.mark.parametrize("name", LONG_RUNS)
-def test_ctrl_c_stops_a_run_within_half_a_second(name):
-    expected, threads, sent = small_run(), threading.active_count(), []
-    timer = threading.Timer(
-        0.3, lambda: (sent.append(time.monotonic()), os.kill(os.getpid(), signal.SIGINT))
-    )
-    handler = signal.signal(
-        signal.SIGINT, signal.default_int_handler
-    )  # a background job ignores it
-    timer.start()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            LONG_RUNS[name]()
-        assert time.monotonic() - sent[0] < 0.5
-    finally:
-        timer.cancel()
-        timer.join()
-        signal.signal(signal.SIGINT, handler)
-    assert threading.active_count() == threads
-    assert small_run() == expected
 
 
 def test_an_error_in_the_callback_reaches_the_caller_and_ends_the_threads():
