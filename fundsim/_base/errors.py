@@ -1,4 +1,4 @@
-"""The error and the warnings that fundsim raises."""
+"""The errors and the warnings that fundsim raises."""
 
 import sys
 import warnings
@@ -7,6 +7,10 @@ from types import FrameType
 
 class InputError(ValueError):
     """An argument or a file cannot be used. The message names the cause."""
+
+
+class ClusterError(RuntimeError):
+    """A Dask cluster could not finish a run. The message names the cause, in one line."""
 
 
 class FundsimWarning(UserWarning):
@@ -19,6 +23,11 @@ class ApproximationWarning(FundsimWarning):
 
 class NegativeHoursWarning(FundsimWarning):
     """Over 5% of the hours that a normal model draws are below zero."""
+
+
+def one_line(error: BaseException) -> str:
+    """Another library's message, without its line breaks."""
+    return " ".join(str(error).split())
 
 
 def warn(message: str, category: type[FundsimWarning]) -> None:

@@ -1,17 +1,18 @@
 """What every command shares: options, progress, warnings, output and exit status."""
 
 import io
+import logging
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from fundsim._base.errors import InputError
+from fundsim._base.errors import ClusterError, InputError, one_line
 from fundsim._base.extras import require
 from fundsim._engine.running.plan import METHODS
 from fundsim._engine.running.runner import Progress
@@ -20,7 +21,7 @@ from fundsim._files.scenario import Scenario, load_scenario
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path)
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, CLUSTER_FAILED, INTERRUPTED = 2, 3, 130
 _CONNECT_SECONDS = 10
 
 
@@ -68,12 +69,14 @@ class Commands(click.Group):
             except (InputError, ImportError) as error:
                 click.echo(f"Error: {error}", err=True)
                 ctx.exit(BAD_INPUT)
+            except ClusterError as error:
+                click.echo(f"Error: {error}", err=True)
+                ctx.exit(CLUSTER_FAILED)
             except KeyboardInterrupt:
                 click.echo("Interrupted.", err=True)
                 ctx.exit(INTERRUPTED)
             finally:
-                first = {item.category: str(item.message) for item in reversed(caught)}
-                for message in first.values():
+                for message in dict.fromkeys(str(item.message) for item in caught):
                     if message not in ctx.meta.get("printed", ""):
                         click.echo(f"Warning: {message}", err=True)
 
@@ -126,12 +129,31 @@ def running(
         yield loaded, {name: value for name, value in options.items() if value is not None}
 
 
-def _connect(address: str) -> Any:
-    client = require("distributed", "dask").Client
+@contextmanager
+def _connect(address: str) -> Iterator[Any]:
+    connect = require("distributed", "dask").Client
+    with _no_logs():
+        try:
+            client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:  # Dask has many kinds for an address that it cannot use
+            reason = one_line(error)
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {reason}") from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):  # a failure to part must not hide the result, or its error
+                client.close()
+
+
+@contextmanager
+def _no_logs() -> Iterator[None]:
+    """Dask, Tornado and asyncio each log tracebacks for a failure that is told in one line."""
+    before = logging.root.manager.disable
+    logging.disable()
     try:
-        return client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        yield
+    finally:
+        logging.disable(before)
 
 
 @contextmanager
