@@ -37,6 +37,11 @@ def member_columns(cells: Sequence[str]) -> list[int]:
     return headings.best(_HEADINGS, keys)
 
 
+def is_person(heading: str) -> bool:
+    """Whether a heading is a bare word such as Employee, which may be over anything about one."""
+    return bool(re.fullmatch(_PERSON, headings.key(heading)))
+
+
 def are_not_ids(texts: Iterable[str]) -> bool:
     """Whether a column holds only answers such as yes and no, kinds of worker, dates or money."""
     told = (text for text in texts if text.casefold() not in _FILLERS)

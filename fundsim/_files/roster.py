@@ -89,10 +89,9 @@ class Roster:
                 if doubt := totals.unmarked(values[rest], labels, lanes, np.inf):
                     found[rest[doubt.rows]] = doubt.weight > 1
                     if doubt.weight == 1:
-                        raise InputError(
-                            f"row {self._rows[rest[doubt.rows][0]]} adds up other rows, so it may "
-                            "be a total; delete it, or label it Total"
-                        )
+                        raise InputError(totals.ADDS_UP.format(self._rows[rest[doubt.rows][0]]))
+            for text in texts[:1]:
+                self.refuse(totals.unexplained(text, values, rows & ~found), totals.DOES_NOT_ADD_UP)
         return found
 
     def nameless(self) -> Bools:

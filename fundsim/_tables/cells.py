@@ -64,11 +64,13 @@ class Table(ABC):
 
     def unmerged(self, header: int, index: int, column: Column) -> Column:
         """A column of the body, with each merged cell in every row that it covers."""
-        codes = column.codes.copy() if self.merges else column.codes
+        if not self.merges:
+            return column
+        codes = column.codes.copy()
         for top, bottom, place in self.merges:
             if place == index and 0 < top - header <= len(codes):
                 codes[top - header : bottom - header] = codes[top - header - 1]
-        return Column(column.cells, codes)
+        return column.recoded(codes)
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,7 +105,10 @@ class Column:
         """Some rows, given in order, with only the cells that they use."""
         if len(rows) == len(self.codes):
             return self
-        codes = self.codes[rows]
+        return self.recoded(self.codes[rows])
+
+    def recoded(self, codes: Indices) -> Column:
+        """A column of these codes, with only the cells that they use."""
         used = np.zeros(len(self.cells), bool)
         used[codes] = True
         return Column(self.cells[used], (np.cumsum(used, dtype=np.int32) - 1)[codes])

@@ -46,7 +46,7 @@ def splits(text: bytes) -> Iterator[Table]:
     """The text split at each likely separator, after any that a first line of "sep=" names."""
     start = 0
     while start < len(text):
-        if not (end := text.rfind(b"\n", start, start + MAX_LINE_BYTES + 1) + 1):
+        if not (end := text.rfind(b"\n", start, start + MAX_LINE_BYTES) + 1):
             raise _too_long(text.count(b"\n", 0, start) + 1)
         start = end
     if match := _DECLARED.match(text[:40].decode(errors="ignore")):
@@ -55,7 +55,9 @@ def splits(text: bytes) -> Iterator[Table]:
             yield DelimitedTable(text.replace(declared.encode(), _STAND_IN.encode()), _STAND_IN)
         else:
             yield DelimitedTable(text, declared)
-    yield from (DelimitedTable(text, separator) for separator in SEPARATORS)
+    for separator in SEPARATORS:
+        if separator == "," or text.find(separator.encode(), 0, HEAD_ROWS * MAX_LINE_BYTES) >= 0:
+            yield DelimitedTable(text, separator)
 
 
 class DelimitedTable(Table):

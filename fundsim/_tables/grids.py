@@ -17,14 +17,14 @@ _LINE = re.compile(rb"(.*)\n")
 
 class Grid(Table):
     def __init__(self) -> None:
-        self.head = list(islice(self.rows(), HEAD_ROWS))
+        self.head = list(map(_texts, islice(self.values(HEAD_ROWS), HEAD_ROWS)))
 
     @abstractmethod
-    def values(self) -> Iterator[list[Any]]:
-        """Each row, as the source holds it."""
+    def values(self, most: int | None = None) -> Iterator[list[Any]]:
+        """Each row, as the source holds it. Only the first `most` will be looked at."""
 
     def rows(self) -> Iterator[list[str]]:
-        return ([text_of(cell_of(value)) for value in row] for row in self.values())
+        return map(_texts, self.values())
 
     def body(self, header: int, width: int) -> list[Column]:
         rows = list(islice(self.values(), header + 1, header + 2 + MAX_CELLS // width))
@@ -44,7 +44,7 @@ class AlignedText(Grid):
         self._text, self._gap = text, gap
         super().__init__()
 
-    def values(self) -> Iterator[list[Any]]:
+    def values(self, most: int | None = None) -> Iterator[list[Any]]:
         for match in _LINE.finditer(self._text):
             line = match[1].decode().strip()
             yield self._gap.split(line) if line.strip("-=_ ") else []
@@ -65,6 +65,10 @@ def check_size(height: int, width: int, others: int = 0) -> None:
             f"a table reaches row {height:,} and column {width:,}, and the limit is "
             f"{MAX_CELLS:,} cells in all"
         )
+
+
+def _texts(row: list[Any]) -> list[str]:
+    return [text_of(cell_of(value)) for value in row]
 
 
 def too_large(reason: str) -> InputError:

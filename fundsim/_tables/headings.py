@@ -1,7 +1,7 @@
 """Matching headings, whatever their case, spaces and punctuation."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 LONGEST = 80
 
@@ -39,10 +39,10 @@ def spread(upper: Sequence[str], width: int) -> list[str]:
     return texts
 
 
-def listed(columns: Sequence[int], shown: Sequence[str] = (), most: int = 8) -> str:
-    """Columns by number, for a message, with the heading of each that has one in `shown`."""
+def listed(columns: Sequence[int], shown: Callable[[int], str] | None = None, most: int = 8) -> str:
+    """Columns by number, for a message, each with its heading if that may be `shown`."""
     names = [
-        f"{index + 1} ({shown[index]!r})" if shown and shown[index] else str(index + 1)
+        f"{index + 1} ({text!r})" if shown and (text := shown(index)) else str(index + 1)
         for index in columns[:most]
     ]
     if len(columns) > most:

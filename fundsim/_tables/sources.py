@@ -9,7 +9,7 @@ import pandas as pd
 from fundsim._base import checks
 from fundsim._base.errors import InputError
 from fundsim._base.reading import as_path, read_bytes
-from fundsim._tables import delimited, grids, web, workbook
+from fundsim._tables import delimited, grids, web, workbooks
 from fundsim._tables.cells import Table
 from fundsim._tables.frames import FrameTable
 
@@ -43,7 +43,7 @@ class Source:
 
     def text(self) -> bytes | None:
         """The file as UTF-8 with plain line ends; None for a workbook or a DataFrame."""
-        if not isinstance(self.content, bytes) or workbook.is_workbook(self.content):
+        if not isinstance(self.content, bytes) or workbooks.is_workbook(self.content):
             return None
         self.content = delimited.plain_text(self.content)  # so that no large file is held twice
         return self.content
@@ -68,7 +68,7 @@ class Source:
 
 
 def _likeliest_sheet(content: bytes, likeness: Likeness, wanted: str | None) -> Table:
-    scored = [(likeness(sheet), sheet) for sheet in workbook.sheets(content, wanted)]
+    scored = [(likeness(sheet), sheet) for sheet in workbooks.sheets(content, wanted)]
     usable = [str(sheet.number) for score, sheet in scored if score[0]]
     if len(usable) > 1:
         raise InputError(

@@ -12,7 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fundsim._base.arrays import Bools, Floats
-from fundsim._tables.cells import Column, Indices
+from fundsim._tables.cells import Cells, Column, Indices
+
+ADDS_UP = "row {} adds up other rows, so it may be a total; if it is, label it Total or delete it"
+DOES_NOT_ADD_UP = (
+    "row {} is labelled like a total but does not add up the rows around it; "
+    "delete it or, if it is a member, give it an ID"
+)
 
 _TOTAL = re.compile(
     r"\W*((grand|sub|report)[- ]?)?totals?\b( ?(hours|hrs|for\b.*|all\b.*|\(.*|:.*|\d{4}))?\W*"
@@ -24,6 +30,7 @@ _HINT = re.compile(
     r"|^\W*(all|overall|combined|everyone|ttl|tot|ytd)(\W*$| )",
     re.IGNORECASE,
 )
+_STATISTIC = re.compile(r"(count|mean|median|(max|min)(imum)?|std? ?dev)\W*", re.IGNORECASE)
 _LONGEST_LABEL = 100
 _MOST_PAIRS = 50  # rows that merely equal their neighbours, before a search for subtotals gives up
 
@@ -36,6 +43,20 @@ def says_total(text: str) -> bool:
 def hints_total(text: str) -> bool:
     """Whether a label, such as "All" or "Total Comfort Inc", may be a total's or somebody's."""
     return not text.isdigit() and bool(_HINT.search(text[:_LONGEST_LABEL]))
+
+
+def unexplained(labels: Column, values: Floats, rows: Bools) -> Bools:
+    """Which of the `rows` taken for members are labelled too like a summary to be trusted."""
+    worded = labels.where(lambda t: not t.isdigit() and (hints_total(t) or _STATISTIC.fullmatch(t)))
+    if not (worded := worded & rows).any():
+        return worded
+    others = rows & ~worded
+    if labels.where(lambda text: "9" in _shape(text))[others].sum() > others.sum() / 2:
+        return worded
+    # Among names, Total Comfort may be somebody, if it does not stand out.
+    sums = np.nansum(values, axis=1)
+    larger: Bools = worded & labels.where(hints_total) & (sums > sums[others].max(initial=0))
+    return larger
 
 
 def adds_up(total: ArrayLike, parts: ArrayLike, count: ArrayLike) -> Bools:
@@ -61,7 +82,7 @@ def confirmed(
         order = np.argsort(key, kind="stable")
         found = _block_sizes(values[order], parts[order], suspects[order], key[order])
         sizes[order] = np.maximum(sizes[order], found)
-        accepted = (sizes >= 0) & (True if sizes.max() > 1 else likely)
+        accepted = (sizes >= 0) & (likely | (sizes.max() > 1))
         if accepted[suspects].all():
             break
     return accepted
@@ -86,8 +107,8 @@ def _block_sizes(values: Floats, parts: Bools, suspects: Bools, key: Indices) ->
     for start, end in ((first, last), (edge_at(-1), rows), (rows, edge_at(1))):
         size = np.abs(counts[end] - counts[start])
         fits = adds_up(own, sums[end] - sums[start], size[:, None]) | np.isnan(own)
-        fits = fits.all(axis=1) & ~np.isnan(own).all(axis=1)
-        sizes[rows] = np.maximum(sizes[rows], np.where(fits, size, -1))
+        whole_row = fits.all(axis=1) & ~np.isnan(own).all(axis=1)
+        sizes[rows] = np.maximum(sizes[rows], np.where(whole_row, size, -1))
     return sizes
 
 
@@ -104,34 +125,37 @@ def unmarked(values: Floats, labels: Column, lanes: Indices, most: float) -> Sus
     They must add up the rest in each column of each lane, such as a month. Even so, one member may
     work as much as two others, so the evidence is weighed. No member's figure can exceed `most`.
     """
-    values = np.nan_to_num(values)
-    sums = values[:, 0] if values.shape[1] == 1 else values.sum(axis=1)
+    sums = values[:, 0] if values.shape[1] == 1 else np.nansum(values, axis=1)
+    if len(sums) < 3 or np.isnan(sums).any():  # the caller refuses a cell that is no number
+        return None
     for chosen, levels in _guesses(sums, labels, by_row=not lanes.any()):
-        rows = chosen[labels.codes]
+        rows, values = chosen[labels.codes], np.nan_to_num(values)
         count = np.bincount(lanes, ~rows & (sums != 0))
-        if count.max() >= 2 and all(
+        if count.max() < 2 or not all(
             adds_up(
                 np.bincount(lanes, v * rows) / levels, np.bincount(lanes, v * ~rows), count
             ).all()
             for v in values.T
         ):
-            own = values[rows]
-            varied = len(np.unique(own[own != 0]))
-            subtotals = chosen.sum() > 1 and varied >= 4
-            size = count.max() / chosen.sum()
-            shapes = {_shape(text) for text in labels.cells[~chosen]}
-            strange = not any(_shape(text) in shapes for text in labels.cells[chosen])
-            names = shapes == {"a"} and varied > 1 and (size >= 3 or subtotals)
-            signs = [
-                subtotals,
-                names,
-                size >= 5,
-                size >= 10,
-                own.max() > most / 2,
-                own.max() > most,
-            ]
-            return Suspicion(rows, 2 * strange + sum(map(int, signs)))
+            continue
+        size = float((levels * count / np.bincount(lanes, rows & (sums != 0)).clip(1)).max())
+        if (weight := _weigh(values[rows], labels.cells, chosen, size, most)) is not None:
+            return Suspicion(rows, weight)
     return None
+
+
+def _weigh(own: Floats, labels: Cells, chosen: Bools, size: float, most: float) -> int | None:
+    """The evidence that the chosen labels are totals, each of about `size` members."""
+    shapes = set(map(_shape, labels[~chosen]))
+    strange = shapes.isdisjoint(map(_shape, labels[chosen]))
+    varied = len(np.unique(own[own != 0]))
+    if size <= 1:  # pairs of equal rows, of which either could be the total
+        return 1 if strange and varied > 1 else None
+    subtotals = chosen.sum() > 1 and varied >= 4
+    # An ID like the others speaks for a member, but a name could be an employer's.
+    names = shapes == {"a"} and varied > 1 and (size >= 3 or subtotals)
+    signs = [subtotals, names, size >= 5, size >= 10, own.max() > most / 2, own.max() > most]
+    return 2 * strange + sum(map(int, signs))
 
 
 def _guesses(sums: Floats, labels: Column, by_row: bool) -> Iterator[tuple[Bools, int]]:
@@ -142,9 +166,9 @@ def _guesses(sums: Floats, labels: Column, by_row: bool) -> Iterator[tuple[Bools
     rest = by_label[~top].sum()
     if adds_up(by_label.max(), rest, len(sums)):
         yield top, 1
-    # A label's consecutive rows, such as its months, are added up as one.
+    # A label's consecutive rows, such as its months, are added up as one, unless they are rare.
     starts = np.r_[True, codes[1:] != codes[:-1]]
-    if not (by_row or starts.all()):
+    if not by_row and np.count_nonzero(starts) < 0.9 * len(starts):
         sums, codes = np.add.reduceat(sums, np.flatnonzero(starts)), codes[starts]
     searches = [(sums, codes, np.zeros_like(top), 1)]
     if adds_up(by_label.max(), rest / 2, len(sums)):

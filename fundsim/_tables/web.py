@@ -56,7 +56,7 @@ class WebPage(Grid):
         self.merges = merges
         super().__init__()
 
-    def values(self) -> Iterator[list[Any]]:
+    def values(self, most: int | None = None) -> Iterator[list[Any]]:
         return map(list, self._rows)
 
 

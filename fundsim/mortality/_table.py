@@ -17,7 +17,6 @@ from fundsim._base.reading import PathLike
 from fundsim.mortality import _shipped
 from fundsim.mortality._ages import OLDEST, ByAge, by_age
 from fundsim.mortality._payments import discounted_payments
-from fundsim.mortality._reading import read_rates
 from fundsim.mortality._survival import Survival
 
 if TYPE_CHECKING:
@@ -51,19 +50,24 @@ class LifeTable(Displayed):
     @classmethod
     def read(
         cls,
-        path: PathLike,
+        path: PathLike | pd.DataFrame,
         *,
         issue_age: int | None = None,
         part: int | None = None,
-        column: str | None = None,
+        column: str | int | None = None,
+        year: int | None = None,
+        sheet: str | None = None,
     ) -> LifeTable:
-        """Read a CSV file of age with qx or lx, a Society of Actuaries CSV export, or XTbML.
+        """Read a table of age with qx or lx, a Society of Actuaries export, or XTbML.
 
         A select-and-ultimate file gives its ultimate rates or, with `issue_age`, the rates of a
         life selected at that age. `part` picks among the tables of a file that has several,
-        counting from 1. `column` picks among the columns of a plain CSV file.
+        counting from 1. `column` picks among the columns of a plain table: by heading, by the label
+        over it, such as "Females", or by number. `year` picks among years, and `sheet` a sheet.
         """
-        return cls(*read_rates(path, issue_age, part, column))
+        from fundsim.mortality._reading import read_rates
+
+        return cls(*read_rates(path, issue_age, part, column, year, sheet))
 
     @classmethod
     def builtin(cls, name: str) -> LifeTable:

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from fundsim import InputError
@@ -112,3 +113,74 @@ def test_options_for_other_formats_are_not_ignored(read):
 def test_missing_file(tmp_path):
     with pytest.raises(InputError, match="cannot read"):
         LifeTable.read(tmp_path / "none.csv")
+
+
+MEN, WOMEN = [0.0125, 0.2, 1], [0.01, 0.15, 1]
+BESIDE = "".join(f"{60 + n},{MEN[n]},{9 - n},{WOMEN[n]},{9 - n}\n" for n in range(3))
+APART = "".join(f"{60 + n},{MEN[n]},,{60 + n},{WOMEN[n]}\n" for n in range(3))
+
+
+@pytest.mark.parametrize(
+    ("content", "men", "women"),
+    [
+        ("x,qx,lx,qy,ly\n" + BESIDE, "qx", "qy"),
+        ("Age,qx,lx,Women,Alive\n" + BESIDE, "qx", "women"),
+        ("Age,qx_m,lx_m,qx_f,lx_f\n" + BESIDE, "qx_m", "qx_f"),
+        ("Age,qx,lx,qx,lx\n" + BESIDE, 2, "4"),
+        (",Males,,Females,\nAge,qx,lx,qx,lx\n" + BESIDE, "Male", "Females qx"),
+        (",,Males,,Females\nAge,qx,lx,qx,lx\n" + BESIDE, "Males", "qx female"),
+        (
+            "Exact age,Male,,Female\n" + ",Death probability,Number of lives" * 2 + "\n" + BESIDE,
+            "Male",
+            "Female",
+        ),
+        ("Males,,,Females\nage,qx,,age,qx\n" + APART, "Males", "Females"),
+        (("Males,Females\nAge,qx,lx,qx,lx\n" + BESIDE).replace(",", "   "), "Males", "Females"),
+    ],
+)
+def test_two_sets_of_rates(read, content, men, women):
+    assert read(content, column=men).qx.tolist() == MEN
+    assert read(content, column=women).qx.tolist() == WOMEN
+    with pytest.raises(InputError, match=r"several columns .* column="):
+        read(content)
+
+
+def test_other_functions_are_no_second_set(read):
+    assert read("age,qx,lx,mx,ex\n" + BESIDE) == EXPECTED
+
+
+@pytest.mark.parametrize("gap", [",", " ", "     "])
+def test_several_years(read, gap):
+    sets = {2020: WOMEN, 2021: MEN}
+    rows = [f"{year},{60 + n},{qx[n]}\n" for year, qx in sets.items() for n in range(3)]
+    text = "Life tables by age and qx\n\n" + "".join(["Year,Age,qx\n", *rows]).replace(",", gap)
+    assert read(text, year=2021) == EXPECTED
+    for year in (None, 2019):
+        with pytest.raises(InputError, match=r"years from 2020 to 2021; .*year="):
+            read(text, year=year)
+
+
+def test_years_across_the_table_or_along_a_cohort(read):
+    assert read("Age,2021,a,2020,b\n" + BESIDE, year=2021) == EXPECTED
+    assert read("year,age,qx\n2020,60,0.0125\n2021,61,0.2\n2022,62,1\n") == EXPECTED
+    with pytest.raises(InputError, match="leave out year="):
+        read(CLEAN, year=2021)
+
+
+def test_a_blank_in_aligned_text_is_not_skipped_over(read):
+    with pytest.raises(InputError, match="row 3 has 2 cells"):
+        read("age   qx   mx\n60   0.1   0.11\n61         0.21\n")
+
+
+def test_a_frame():
+    assert LifeTable.read(pd.DataFrame({"qx": MEN}, pd.Index([60, 61, 62], name="age"))) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "content", ["age,qx\n987654321,0.1", "age,qx\n1,987-65-4321", "x,987654321\n1,2"]
+)
+@pytest.mark.parametrize("options", [{}, {"column": "other"}])
+def test_what_may_be_an_id_is_not_shown(read, content, options):
+    with pytest.raises(InputError) as error:
+        read(content, **options)
+    assert "4321" not in str(error.value).partition("rates.txt")[2]

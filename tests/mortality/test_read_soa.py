@@ -1,13 +1,14 @@
 """Both formats of the Society of Actuaries, on small made-up files of the real shape."""
 
 import contextlib
+import warnings
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fundsim import InputError
+from fundsim import FundsimWarning, InputError
 from fundsim.mortality import LifeTable
 
 NAME = "Made-up Table \u2013 Female, ANB"
@@ -160,14 +161,25 @@ class TestEitherFormat:
         start = data.draw(st.integers(0, len(content)))
         end = start + data.draw(st.integers(0, 40))
         damaged = content[:start] + data.draw(st.binary(max_size=4)) + content[end:]
-        with contextlib.suppress(InputError):
+        with contextlib.suppress(InputError), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*MaxScaleValue", FundsimWarning)
             table = read(damaged, issue_age=data.draw(st.sampled_from([None, 40])))
             assert 0 <= table.survival(table.ages[0]) <= 1
 
 
-def test_export_cut_short(read):
-    with pytest.raises(InputError, match="stop at 43, though its MaxScaleValue is 44"):
-        read(export(ULTIMATE).rpartition(b"\n")[0])
+@pytest.mark.parametrize(
+    "content",
+    [
+        export(ULTIMATE).rpartition(b"\n")[0],
+        xtbml(by_age(42, 0.3, 0.4)).replace(
+            b"</AxisDef>", b"<MaxScaleValue>44</MaxScaleValue></AxisDef>"
+        ),
+    ],
+    ids=["export", "xtbml"],
+)
+def test_a_table_that_ends_before_its_scale(read, content):
+    with pytest.warns(FundsimWarning, match="stop at 43, though its MaxScaleValue is 44"):
+        assert read(content) == LifeTable([42, 43], [0.3, 0.4])
 
 
 def test_export_cut_before_its_ultimate_rates(read):

@@ -1,7 +1,7 @@
 """Hours files, as fund offices save them.
 
-A source (`delimited`, `workbook`, `frames`) offers a table. `layout` finds its header, `rows` picks
-out the entries, `timeline` and `amounts` read their periods and hours, and `tally` adds them up.
+`header` and `layout` find the columns, `rows` and `summaries` pick out the entries, `timeline` and
+`amounts` read their periods and hours, and `tally` adds them up.
 
 Any cell may hold a Social Security number, so a message gives a cell's place, never its content.
 """

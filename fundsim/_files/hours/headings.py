@@ -1,52 +1,42 @@
 """The words that fund offices put over their columns."""
 
 import re
+from typing import Literal
 
 from fundsim._files.hours import periods
+from fundsim._files.members import member_columns
+from fundsim._tables.headings import LONGEST, best, key
 
-_PERSON = r"(member|mbr|employee|emp|ee|worker|participant|person)"
-_SSN = r"(ssn|ss|sin|socsec|socialsecurity)(no|num|number)?"
 _WORK = r"(work|worked|hours|report|reporting|reported|contribution|pay|calendar)?"
 _EDGE = r"(end|ending|ended|start|starting|beginning)?(date)?"
 
-# For each role, patterns for a whole heading's `key`, the surest first.
-_RANKED = {
-    "member": (
-        rf"{_PERSON}(id|no|nr|nbr|num|number|code|key)",
-        rf"{_PERSON}?{_SSN}",
-        r"id|idno|idnumber",
-        _PERSON,
-        rf"{_PERSON}?name",
-    ),
-    "period": (
-        rf"work(month|mo|period){_EDGE}|(month|period)worked",
-        rf"{_WORK}(month|mo|mon|mth|mm){_EDGE}|yearmonth|monthyear|yyyymm",
-        rf"{_WORK}period{_EDGE}",
-        rf"{_WORK}(quarter|qtr){_EDGE}|yearquarter",
-        r"workdate|dateworked|week(end|ending)(date)?",
-        r"date",
-    ),
-    "year": (rf"{_WORK}(year|yr|yyyy){_EDGE}|yearworked", r"(plan|fiscal)year"),
-}
-_PATTERNS = {role: [re.compile(text) for text in ranked] for role, ranked in _RANKED.items()}
+# Patterns for a whole heading's key, the surest first.
+PERIOD = (
+    rf"work(month|mo|period){_EDGE}|(month|period)worked",
+    rf"{_WORK}(month|mo|mon|mth|mm){_EDGE}|yearmonth|monthyear|yyyymm",
+    rf"{_WORK}period{_EDGE}",
+    rf"{_WORK}(quarter|qtr){_EDGE}|yearquarter",
+    r"workdate|dateworked|week(end|ending)(date)?",
+    r"date",
+)
+YEAR = (rf"{_WORK}(year|yr|yyyy){_EDGE}|yearworked", r"(plan|fiscal)year")
 
 _KIND = r"(total|work|worked|reported|paid|credited|covered|monthly|quarterly|annual|yearly|noof)"
-_PLAIN_HOURS = re.compile(rf"{_KIND}*(hours?|hrs?){_KIND}*h?")
+_PLAIN_HOURS = re.compile(rf"(sumof)?{_KIND}*(hours?|hrs?){_KIND}*h?(h?mm(ss)?)?")
 _HOURS_WORD = re.compile(r"(?<![a-z])(?:hours|hrs)(?:[ _]?worked)?(?![a-z])")
-_LONGEST = 80
+_PAY_PERIOD = re.compile(
+    r"pay(roll)?(period|per|pd|prd|run|cycle|no|num|$)|^pp(\d|no|num|$)|week|^wk|fortnight"
+    r"|semimonth|(check|cheque)(no|num|$)"
+)
 
-
-def key(heading: str) -> str:
-    """A heading without case, spaces or punctuation."""
-    return re.sub(r"[\W_]", "", heading[:_LONGEST].casefold())
-
-
-def best_for(role: str, keys: list[str]) -> list[int]:
-    """The columns that have the surest kind of heading for a member, a period or a year."""
-    for pattern in _PATTERNS[role]:
-        if found := [index for index, text in enumerate(keys) if pattern.fullmatch(text)]:
-            return found
-    return []
+Part = Literal["all", "regular", "extra", "other", "unknown"]
+_PARTS: dict[Part, str] = {
+    "all": rf"{_KIND}*",
+    "regular": r"(reg|regular|st|straight|std|standard|normal|base|basic|ordinary|rt)(time)?",
+    "extra": r"(ot|overtime|ovt|dt|dot|dbl|double|timeanda?half|hol|holiday|vac|vacation|sick|pto)"
+    r"(time|ot)?(x?\d\d?x?)?",
+    "other": r".*(total|all$|sum$|ytd|rate|pay|wage|amount|amt|gross|earn|contrib|due|usd|cost).*",
+}
 
 
 def plainly_hours(heading: str) -> bool:
@@ -62,16 +52,46 @@ def mentions_part_of_year(heading: str) -> bool:
     return bool(re.search("month|mth|quarter|qtr|period|week", key(heading).replace("monthly", "")))
 
 
+def mentions_pay_period(heading: str) -> bool:
+    return bool(_PAY_PERIOD.search(key(heading)))
+
+
+def is_key(heading: str) -> bool:
+    """Whether a column says whose hours a row has, or when."""
+    return bool(member_columns([heading]) or best(PERIOD + YEAR, [key(heading)]))
+
+
 def fiscal(heading: str) -> bool:
     """Whether a column of years may not be of calendar years."""
     return key(heading).startswith(("plan", "fiscal"))
 
 
-def period_in(heading: str) -> str:
-    """The period that a wide table's heading names, as in "Hours Mar-24"; empty if none."""
-    text = _HOURS_WORD.sub("", heading[:_LONGEST].casefold()).strip(" _-:()")
-    named = periods.is_part_of_year(text) or any(periods.parse(text, way) for way in (False, True))
-    return text if named else ""
+def part_of(heading: str) -> Part:
+    """Which of a period's hours a column has. "other" is something else, such as pay or a total."""
+    words = re.sub("^sumof|hours?|hrs?", "", key(heading))
+    if "$" in heading or "total" in words:
+        return "other"
+    return next((part for part in _PARTS if re.fullmatch(_PARTS[part], words)), "unknown")
+
+
+def without_hours(heading: str) -> str:
+    return _HOURS_WORD.sub("", heading[:LONGEST].casefold()).strip(" _-:()")
+
+
+def period_in(heading: str) -> tuple[str, str]:
+    """The period that a wide table's heading names, if any, and the words beside it.
+
+    "Hours Mar-24" gives "mar-24" alone, and "Mar-24 OT" gives "mar-24" and "ot".
+    """
+    text = without_hours(heading)
+    if periods.unit_of(text):
+        return text, ""
+    gaps = list(re.finditer(r"[ _]+", text))[:6]
+    halves = [(text[: gap.start()], text[gap.end() :]) for gap in gaps]
+    for period, rest in halves[::-1] + [pair[::-1] for pair in halves]:
+        if periods.unit_of(period := period.strip(" -:()")):
+            return period, rest
+    return "", ""
 
 
 def units_per_year(heading: str) -> int | None:
@@ -84,8 +104,9 @@ def units_per_year(heading: str) -> int | None:
 
 def quotable(heading: str) -> bool:
     """Whether a heading is surely no member's ID, so that a message may show it."""
+    period, rest = period_in(heading)
     if re.search(r"\d", heading):
-        dated = re.search(r"[a-z]|^(19|20)\d\d(\D\d\d?){0,2}$", period_in(heading))
-        return bool(dated)
-    known = mentions_hours(heading) or any(best_for(role, [key(heading)]) for role in _PATTERNS)
-    return (known or bool(period_in(heading))) and len(heading) <= _LONGEST
+        dated = re.search(r"[a-z]|^(19|20)\d\d(\D\d\d?){0,2}$", period)
+        return bool(dated) and part_of(rest) in ("all", "regular", "extra")
+    known = mentions_hours(heading) or is_key(heading) or part_of(heading) in ("regular", "extra")
+    return (known or (bool(period) and not rest)) and len(heading) <= LONGEST

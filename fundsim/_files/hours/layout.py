@@ -1,26 +1,34 @@
-"""Finding a table's header, and what each column is for."""
+"""Settling what each column is for."""
 
+import re
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import pairwise
 
 from fundsim._base.errors import InputError
 from fundsim._files.hours import headings, periods
+from fundsim._files.hours.header import Header, candidates
 from fundsim._files.hours.options import Options
 from fundsim._tables.cells import MAX_COLUMNS, Table
+from fundsim._tables.headings import is_figure, key, listed
 
+DATES_NEEDED = (
+    "pay periods and weeks are not months, so dates are needed: give period= the heading of a "
+    "column that has the date on which each ends"
+)
 _EXAMPLES = {
     "member": "Member ID, Employee or SSN",
     "period": "Work Month, Period, Date or Year",
     "hours": "Hours or Hrs Worked",
 }
-_MOST_CELLS_SEARCHED = 50_000
+_OR_SEVERAL = ", or a list of those to add up"
 
 
 @dataclass(frozen=True, repr=False)
 class Layout:
     """Columns by index. A wide table has no `period` column, and hours under each period."""
 
-    header: int
+    top: int
+    header: int  # the last row of headings
     headings: list[str]
     member: int
     period: int | None
@@ -47,156 +55,141 @@ class Layout:
         return f"{members}, and hours from {len(self.hours):,} columns headed by periods.{ignored}"
 
 
-class Likeness(NamedTuple):
-    """How much a row looks like a header; more is better."""
-
-    complete: bool
-    roles: int
-    columns: int
-
-
-def likeness(table: Table, options: Options) -> Likeness:
-    """How much the best of a table's first rows looks like a header."""
-    return _best_row(table, options)[1].likeness()
-
-
 def find_layout(table: Table, options: Options) -> Layout:
-    header, row = _best_row(table, options)
-    if not row.likeness().roles:
+    """The layout under the first likely header that has one, or else the first one's fault."""
+    problems = []
+    for header in candidates(table, options):
+        try:
+            return _layout(table, header, options)
+        except InputError as error:
+            problems.append(error)
+    raise problems[0]
+
+
+def _layout(table: Table, header: Header, options: Options) -> Layout:
+    if not header.likeness().roles:
         raise InputError(
             "no header was found; the first row of the table must name its columns, as in "
             "Member ID, Work Month, Hours, or member=, period= and hours= must match its names"
         )
-    if len(row.cells) > MAX_COLUMNS:
+    if len(header.cells) > MAX_COLUMNS:
         raise InputError(f"the table has over {MAX_COLUMNS:,} columns, which is the limit")
-    member = row.only("member")
-    period, year, hours = _wide_columns(row) if row.wide else _long_columns(row, options)
+    member, period = _only(header, "member"), None
+    if header.wide:
+        year, hours = _wide_columns(header, options)
+    else:
+        period, year = _period_columns(header)
+        hours = _hours_columns(header, table.head[header.bottom + 1 :])
     if options.year is not None:
-        row.only("year")
-    layout = Layout(header, row.cells, member, period, year, hours)
+        _only(header, "year")
+    layout = Layout(header.top, header.bottom, header.cells, member, period, year, hours)
     if len({*layout.keys, *hours}) < len(layout.keys) + len(hours):
         raise InputError("member=, period=, year= and hours= must name different columns")
     return layout
 
 
-class _Row:
-    """A row taken for the header: the columns that could serve in each role."""
-
-    def __init__(self, cells: list[str], options: Options) -> None:
-        self.cells = cells
-        self._names = {
-            role: getattr(options, role) for role in ("member", "period", "year", "hours")
-        }
-        self._keys = [headings.key(cell) for cell in cells]
-        named = {role: self._named(name) for role, name in self._names.items() if name is not None}
-        taken = {index for columns in named.values() for index in columns}
-        free = [key if index not in taken else "" for index, key in enumerate(self._keys)]
-        self.found = {role: headings.best_for(role, free) for role in ("member", "period", "year")}
-        self.found["hours"] = [i for i, key in enumerate(free) if headings.mentions_hours(key)]
-        self.found |= named
-        self.dated: dict[int, str] = {}
-        # Without a member's heading, a row of numbers or dates is data.
-        if self.found["member"] and "period" not in named and "hours" not in named:
-            texts = ((i, headings.period_in(cell)) for i, cell in enumerate(cells) if free[i])
-            self.dated = {index: text for index, text in texts if text}
-            self.found["hours"] = [i for i in self.found["hours"] if i not in self.dated]
-
-    @property
-    def wide(self) -> bool:
-        """A wide table may also have a date, such as of joining, and a column of total hours."""
-        hours = self.found["hours"]
-        if len(self.dated) > 1:
-            hours = [index for index in hours if "total" not in self._keys[index]]
-        return bool(self.dated) and not (hours and (self.found["period"] or self.found["year"]))
-
-    def likeness(self) -> Likeness:
-        found = self.found
-        roles = sum(map(bool, (found["member"], found["period"] or found["year"], found["hours"])))
-        # One or two periods beside a member's heading may be only a title: "Member:, All, 2024".
-        if self.wide:
-            return Likeness(True, min(len(self.dated) + 1, 3), len(self.dated))
-        return Likeness(roles == 3, roles, 3 * (roles == 3))
-
-    def only(self, role: str) -> int:
-        """The one column for a role."""
-        found, named = self.found[role], self._names[role] is not None
-        if len(found) == 1:
-            return found[0]
-        if found:
-            alike = len({self.cells[index].casefold() for index in found}) == 1
-            remedy = "rename all but one" if alike else f"give {role}= the heading of one"
-            raise InputError(f"{_describe(self.cells, *found)} could each be the {role}; {remedy}")
-        if named:
-            raise InputError(f"no column has the heading given as {role}=; check its spelling")
-        role = "period" if role == "year" else role
-        raise InputError(
-            f"no {role} column was found; head it {_EXAMPLES[role]}, or give {role}= its heading"
-        )
-
-    def period_columns(self) -> list[int]:
-        seen: dict[object, int] = {}
-        for index, text in self.dated.items():
-            stamps = periods.parse(text, False), periods.parse(text, True)
-            first = seen.setdefault(stamps if any(stamps) else text, index)
-            if first != index:
-                raise InputError(
-                    f"{_describe(self.cells, first, index)} are for the same period; "
-                    "correct a heading, or keep one column"
-                )
-        return list(self.dated)
-
-    def _named(self, name: str) -> list[int]:
-        exact = [index for index, cell in enumerate(self.cells) if cell == name.strip() != ""]
-        key = headings.key(name)
-        return exact or [index for index, other in enumerate(self._keys) if other == key != ""]
+def _only(header: Header, role: str, found: list[int] | None = None) -> int:
+    """The one column for a role."""
+    found, cells = header.found[role] if found is None else found, header.cells
+    if len(found) == 1:
+        return found[0]
+    if found:
+        remedy = f"give {role}= the heading of one{_OR_SEVERAL * (role == 'hours')}"
+        if len({cells[index].casefold() for index in found}) == 1:
+            remedy = "rename all but one"
+        raise InputError(f"{_describe(cells, *found)} could each be the {role}; {remedy}")
+    if role in header.named:
+        raise InputError(f"no column has the heading given as {role}=; check its spelling")
+    role = "period" if role == "year" else role
+    if role == "period" and any(map(headings.mentions_pay_period, cells)):
+        raise InputError(f"no period column was found; {DATES_NEEDED}")
+    asked = any(cell.endswith("?") and headings.is_key(cell.rstrip("?")) for cell in cells)
+    aside = ", only a yes-or-no question" if asked and role == "member" else ""
+    raise InputError(
+        f"no {role} column was found{aside}; head it {_EXAMPLES[role]}, or give {role}= its heading"
+    )
 
 
-def _wide_columns(row: _Row) -> tuple[None, int | None, list[int]]:
-    hours = row.period_columns()
-    needs_year = row.found["year"] and any(map(periods.is_part_of_year, row.dated.values()))
-    return None, row.only("year") if needs_year else None, hours
-
-
-def _long_columns(row: _Row, options: Options) -> tuple[int, int | None, list[int]]:
-    year = None
-    if row.found["period"] or options.period is not None:
-        period = row.only("period")
-        if row.found["year"] not in ([], [period]):
-            year = row.only("year")
-    else:
-        period = row.only("year")
-        finer = [i for i, cell in enumerate(row.cells) if headings.mentions_part_of_year(cell)]
-        if finer:
+def _wide_columns(header: Header, options: Options) -> tuple[int | None, list[int]]:
+    groups: dict[object, list[int]] = {}
+    for index, (text, _) in header.dated.items():
+        stamps = periods.parse(text, False), periods.parse(text, True)
+        groups.setdefault(stamps if any(stamps) else text, []).append(index)
+    for columns in groups.values():
+        words = [header.dated[index][1] for index in columns]
+        described = _describe(header.cells, *columns)
+        if len(set(words)) < len(words):
             raise InputError(
-                f"{_describe(row.cells, period, *finer)} could each be the period; "
-                "give period= the heading of one"
+                f"{described} are for the same period; correct a heading, or keep one column"
             )
-    hours = row.only("hours")
-    if options.hours is None and not headings.plainly_hours(row.cells[hours]):
+        if options.hours is None and words != [""] and not _make_a_whole(words):
+            raise InputError(
+                f"{described} may not add up to the period's hours; give hours= the words beside "
+                f"the period in one heading{_OR_SEVERAL}, as in ['Reg', 'OT']"
+            )
+    if options.hours is not None and len(max(groups.values(), key=len)) < len(options.hours):
+        _only(header, "hours", [])
+    texts = [text for text, _ in header.dated.values()]
+    bare = [text for text in texts if periods.is_part_of_year(text)]
+    if bare and header.found["year"]:
+        return _only(header, "year"), list(header.dated)
+    if bare == texts and not any(map(periods.parse, texts, [False] * len(texts))):
+        first = _describe(header.cells, min(header.dated))
+        raise InputError(f"the heading of {first} {periods.NO_YEAR}")
+    # A year over July to June is no calendar year.
+    if header.top < header.bottom and any(map(periods.is_part_of_year, header.lowest)):
+        months = [periods.parse(text, False) for text in texts if periods.unit_of(text) == "month"]
+        if any(b.ordinal - a.ordinal in (-11, 13) for a, b in pairwise(filter(None, months))) and (
+            len(months) == len(set(months))
+        ):
+            raise InputError(
+                "the years over the months may not be calendar years; write each period with its "
+                "own year, as 2024-03"
+            )
+    return None, list(header.dated)
+
+
+def _make_a_whole(words: list[str]) -> bool:
+    """Whether columns have all of a period's hours, and none twice."""
+    parts = sorted(map(headings.part_of, words))
+    return parts in (["all"], ["extra"] * (len(parts) - 1) + ["regular"])
+
+
+def _period_columns(header: Header) -> tuple[int, int | None]:
+    if header.found["period"] or "period" in header.named:
+        period = _only(header, "period")
+        return period, None if header.found["year"] in ([], [period]) else _only(header, "year")
+    year = _only(header, "year")
+    if finer := [i for i, cell in enumerate(header.cells) if headings.mentions_part_of_year(cell)]:
         raise InputError(
-            f"{_describe(row.cells, hours)} may not be the hours worked in each period; "
+            f"{_describe(header.cells, year, *finer)} could each be the period; "
+            "give period= the heading of one"
+        )
+    return year, None
+
+
+def _hours_columns(header: Header, rows: list[list[str]]) -> list[int]:
+    if "hours" in header.named:
+        return [_only(header, "hours", found) for found in header.named["hours"]]
+    cells, found = header.cells, header.found["hours"]
+    parts = [index for index in found if headings.part_of(cells[index]) != "other"]
+    if header.top < header.bottom and parts and _make_a_whole([cells[index] for index in parts]):
+        return parts
+    # Hours may or may not include the figures under "OT".
+    if not any("total" in cells[index].casefold() for index in found):
+        figures = {i for row in rows for i, text in enumerate(row[: len(cells)]) if is_figure(text)}
+        kinds = {i for i in figures if headings.part_of(cells[i]) in ("regular", "extra")}
+        overtime = any(re.match("ot|overtime", key(cells[index])) for index in kinds)
+        found = sorted({*found, *(kinds if overtime else ())})
+    hours = _only(header, "hours", found)
+    if not headings.plainly_hours(cells[hours]):
+        raise InputError(
+            f"{_describe(cells, hours)} may not be the hours worked in each period; "
             "if it is, give hours= its heading"
         )
-    return period, year, [hours]
+    return [hours]
 
 
-def _best_row(table: Table, options: Options) -> tuple[int, _Row]:
-    rows, cells = [], 0
-    for texts in table.head or [[]]:
-        rows.append(_Row(texts[: MAX_COLUMNS + 1], options))
-        cells += len(texts)
-        # Going on past a sure header could settle on a later table and lose this one.
-        if rows[-1].likeness() >= Likeness(True, 3, 3) or cells > _MOST_CELLS_SEARCHED:
-            break
-    return max(enumerate(rows), key=lambda pair: pair[1].likeness())
-
-
-def _describe(cells: list[str], *columns: int, most: int = 8) -> str:
+def _describe(cells: list[str], *columns: int) -> str:
     """Columns by number, and by heading where that is safe to show."""
-    names = [
-        f"{index + 1} ({cells[index]!r})" if headings.quotable(cells[index]) else str(index + 1)
-        for index in columns[:most]
-    ]
-    if len(columns) > most:
-        names.append(f"{len(columns) - most:,} more")
-    return f"columns {', '.join(names[:-1])} and {names[-1]}" if names[1:] else f"column {names[0]}"
+    return listed(columns, lambda index: cells[index] if headings.quotable(cells[index]) else "")

@@ -16,6 +16,9 @@ class Stamp(NamedTuple):
     day: int = 0  # of the month, where a full date was given
 
 
+MAX_DISTINCT = 200_000  # spellings and times of day included
+NO_YEAR = "has no year; write it as 2024-03 or 2024-Q1, or add a column headed Year"
+
 # Spelt out, because the calendar module's names follow the locale.
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {"sept": 9} | {
@@ -77,6 +80,24 @@ def parse(text: str, day_first: bool) -> Stamp | None:
         if match := form.fullmatch(text):
             return _stamp(match.groupdict(), day_first)
     return None
+
+
+def unit_of(text: str) -> str | None:
+    """Whether a text names a "month", "quarter", "year" or "number", with or without its year."""
+    stamp = parse(text, False) or parse(text, True)
+    if stamp is None and is_part_of_year(text):
+        stamp = parse(f"2000 {text}", False)
+    return stamp and unit(stamp)
+
+
+def unit(stamp: Stamp) -> str:
+    return "year" if stamp.unit == "number" and stamp.ordinal in YEARS else stamp.unit
+
+
+def caught_up(text: str, days_behind: int) -> str:
+    """A period's text, with a date's serial number counted from 1900."""
+    match = _SERIAL.fullmatch(text) if days_behind else None
+    return str(int(match[1]) + days_behind) if match else text
 
 
 def is_part_of_year(text: str) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from fundsim._base.reading import PathLike
@@ -20,20 +21,23 @@ def read_hours(
     member: str | None = None,
     period: str | None = None,
     year: str | None = None,
-    hours: str | None = None,
+    hours: str | Sequence[str] | None = None,
+    fill_members: bool = False,
     sheet: str | None = None,
     periods_per_year: int | None = None,
     day_first: bool | None = None,
     decimal: str | None = None,
 ) -> History:
-    """Read members' hours from a CSV, TSV or xlsx file, or from a DataFrame.
+    """Read members' hours from a text file, a workbook or a DataFrame.
 
     The table is long, with a row for each member and period, or wide, with a column for each
     period. Rows for the same member and period are summed. Print the result to see what became
     of every row. The keywords are needed only where an `InputError` asks for one.
 
     Args:
-        member, period, hours: The headings of those columns, in any case.
+        member, period, hours: The headings of those columns, in any case. `hours` may be a
+            list of columns to add up.
+        fill_members: Whether a blank member is the one above.
         year: The heading of a column of years, where the periods are bare months or quarters.
         sheet: The name of a workbook's sheet.
         periods_per_year: For periods numbered 1, 2, 3 and so on (12 if not given); or 4 or 1,
@@ -41,7 +45,7 @@ def read_hours(
         day_first: Whether 01/02/2024 is in February.
         decimal: The decimal mark, "." or ",".
     """
-    from fundsim._files.hours import layout, tally
+    from fundsim._files.hours import header, layout, tally
     from fundsim._tables.sources import Source
 
     options = Options(
@@ -49,7 +53,7 @@ def read_hours(
         period=period,
         year=year,
         hours=hours,
-        sheet=sheet,
+        fill_members=fill_members,
         periods_per_year=periods_per_year,
         day_first=day_first,
         decimal=decimal,
@@ -57,7 +61,7 @@ def read_hours(
     source = Source("path_or_frame", path_or_frame, MAX_FILE_BYTES)
 
     def read() -> History:
-        table = source.table(lambda table: layout.likeness(table, options), sheet)
+        table = source.table(lambda table: header.likeness(table, options), sheet)
         return tally.history(table, layout.find_layout(table, options), options)
 
     return source.read(read)

@@ -1,6 +1,5 @@
 """Telling a table's hours from its titles, totals and empty rows."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,17 +9,13 @@ from fundsim._base.arrays import Bools
 from fundsim._base.errors import InputError
 from fundsim._files.hours import amounts, headings, periods
 from fundsim._files.hours.layout import Layout
+from fundsim._files.hours.options import Options
+from fundsim._files.hours.summaries import Summaries, without_total_columns
+from fundsim._files.members import SPOILT_ID
 from fundsim._model.history import some
-from fundsim._tables.cells import Column, Indices, Table
-
-_TOTAL = re.compile(
-    r"\W*((grand|sub|report)[- ]?)?totals?\b( ?(hours|hrs|for\b.*|all\b.*|\(.*|:.*|\d{4}))?\W*"
-    r"|.* totals?:?|sum:?|all (members|employees|workers|participants)",
-    re.IGNORECASE,
-)
-# A spreadsheet's error, or a long number that it rounded: either would merge different members.
-_SPOILT_ID = re.compile(r"#(ERROR|N/A|REF!|VALUE!|NAME\?|DIV/0!|#+)|\d\.\d{1,5}E\+\d\d")
-_LONGEST_LABEL = 100
+from fundsim._tables import numbers
+from fundsim._tables.cells import ERROR, UNCALCULATED, Column, Indices, Table
+from fundsim._tables.totals import says_total
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +31,7 @@ class Entries:
     period: Column
     year: Column | None
     hours: Column
+    pay_periods: bool  # whether a heading or a title speaks of them
     counts: dict[str, int]
     notes: list[str]
 
@@ -50,21 +46,43 @@ class Entries:
         return self.place(entry, self.layout.period)
 
 
-def find_entries(table: Table, layout: Layout) -> Entries:
+def find_entries(table: Table, layout: Layout, options: Options) -> Entries:
     """The entries of a long or a wide table. Every other row is counted, or refused."""
     titles = _count_titles(table, layout)
+    if layout.period is None and {ERROR, UNCALCULATED} & set(layout.headings):
+        raise InputError("a heading is an error or a formula with no result; recalculate and save")
     body = table.body(layout.header, len(layout.headings))
     for index in layout.keys:
-        body[index] = body[index].as_text()
+        body[index] = table.unmerged(layout.header, index, body[index].as_text())
     for index in layout.hours:
-        body[index] = amounts.prepared(body[index])
+        body[index] = numbers.prepared(body[index])
+    # Numbers and text are joined below.
+    if len({body[index].numeric for index in layout.hours}) > 1:
+        for index in layout.hours:
+            body[index] = body[index].decoded()
     first_row = table.first_row + layout.header + 1
-    data, headers, totals = _sort_rows(body, layout, first_row)
+    data, headers, totals = _sort_by_words(body, layout, first_row)
+    hours = [body[index] for index in layout.hours]
+    values = amounts.rough_amounts(hours, options.decimal, table.separator)
+    layout, values = without_total_columns(layout, values)
+    data &= np.logical_or.reduce([body[index].filled() for index in layout.hours])
+
+    summaries, nameless = Summaries(body, layout, values, first_row), ~body[layout.member].filled()
+    if options.fill_members:
+        body[layout.member] = _filled_down(body[layout.member], headers)
+    totals |= summaries.marked(data, nameless)
+    totals |= summaries.unmarked(data & ~totals)
+    data &= ~totals
+    if not data.any():
+        raise InputError("there are no hours under the header; export the hours again")
+    _refuse_incomplete(body, layout, data, ~(headers | totals), first_row, options.fill_members)
+    notes = [layout.note(), *summaries.notes]
+    del values, summaries  # a large table needs the memory
     empty = np.flatnonzero(~(data | headers | totals))
     counts = {
         "rows_read": int(data.sum()),
-        "rows_empty": len(empty) + layout.header - titles,
-        "rows_title": titles + int(headers.sum()),
+        "rows_empty": len(empty) + layout.top - titles,
+        "rows_title": titles + int(headers.sum()) + layout.header - layout.top,
         "rows_total": int(totals.sum()),
     }
     filled = {index: np.flatnonzero(data & body[index].filled()) for index in layout.hours}
@@ -79,12 +97,13 @@ def find_entries(table: Table, layout: Layout) -> Entries:
 
     rows = np.concatenate([filled[index] for index in used], dtype=np.int32)
     if layout.period is None:
-        texts = np.array([headings.period_in(layout.headings[index]) for index in used], object)
+        texts = np.array([headings.period_in(layout.headings[index])[0] for index in used], object)
         period = Column(texts, np.repeat(np.arange(len(used)), sizes))
+        over = [text for cells in table.head[: layout.top] for text in cells]
     else:
-        period = for_entries(body[layout.period])
+        period, over = for_entries(body[layout.period]), [layout.headings[layout.period]]
+    texts = np.array([periods.caught_up(text, table.days_behind) for text in period.cells], object)
 
-    notes = [layout.note()]
     if len(written := empty[_any_cell(body, empty, bool)]):
         notes.append(
             f"Rows that have text but no hours, skipped as empty: {len(written):,} "
@@ -99,9 +118,10 @@ def find_entries(table: Table, layout: Layout) -> Entries:
         rows=rows,
         columns=np.repeat(np.array(used, np.int16), sizes),
         member=for_entries(body[layout.member]),
-        period=period,
+        period=Column(texts, period.codes),
         year=None if layout.year is None else for_entries(body[layout.year]),
         hours=Column.joined([body[index].take(filled[index]) for index in used]),
+        pay_periods=any(map(headings.mentions_pay_period, over)),
         counts=counts,
         notes=notes,
     )
@@ -110,78 +130,73 @@ def find_entries(table: Table, layout: Layout) -> Entries:
 def _count_titles(table: Table, layout: Layout) -> int:
     """The rows with text above the header, none of which may be a member's hours."""
     titles = 0
-    for row, texts in enumerate(table.head[: layout.header], table.first_row):
+    for row, texts in enumerate(table.head[: layout.top], table.first_row):
         titles += any(texts)
         cells = texts + [""] * len(layout.headings)
         hours = Column.of(cells[index] for index in layout.hours)
-        figures = hours.where(lambda cell: any(np.isfinite(amounts.number(cell, m)) for m in ".,"))
-        if layout.period is None:
-            dated = figures.sum() > 1
-        else:
-            when = cells[layout.period]
-            dated = periods.is_part_of_year(when) or any(
-                periods.parse(when, w) for w in (False, True)
-            )
-        if dated and figures.any() and cells[layout.member] and not _is_total(cells[layout.member]):
+        figures = hours.where(
+            lambda cell: any(np.isfinite(numbers.number(cell, m, amounts.STYLE)) for m in ".,")
+        )
+        dated = (
+            figures.sum() > 1 if layout.period is None else periods.unit_of(cells[layout.period])
+        )
+        if (
+            dated
+            and figures.any()
+            and cells[layout.member]
+            and not says_total(cells[layout.member])
+        ):
             raise InputError(f"row {row} has hours but is above the header; move the header up")
     return titles
 
 
-def _sort_rows(body: list[Column], layout: Layout, first_row: int) -> tuple[Bools, Bools, Bools]:
-    """Which rows are data, which repeat the header and which are totals."""
-
-    def refuse(rows: Bools, problem: str) -> None:
-        if rows.any():
-            raise InputError(f"row {first_row + rows.argmax()} {problem}")
-
+def _sort_by_words(
+    body: list[Column], layout: Layout, first_row: int
+) -> tuple[Bools, Bools, Bools]:
+    """Which rows may be data, which repeat the header and which say that they are totals."""
     member = body[layout.member]
     headers = member.where(_matcher(layout.headings[layout.member]))
     for index in (*layout.keys, *layout.hours) if headers.any() else ():
-        same = body[index].as_text().where(_matcher(layout.headings[index]))
-        refuse(headers & ~same, "starts a table with other headings; make one table of them")
-
-    totals = np.logical_or.reduce([body[index].where(_is_total) for index in layout.keys])
+        other = headers & ~body[index].as_text().where(_matcher(layout.headings[index]))
+        _refuse(other, first_row, "starts a table with other headings; make one table of them")
+    totals = np.logical_or.reduce([body[index].where(says_total) for index in layout.keys])
     nameless = np.flatnonzero(~member.filled())
-    totals[nameless] |= _any_cell(body, nameless, _is_total)
-    worked = np.logical_or.reduce([body[index].filled() for index in layout.hours])
-    data = worked & ~headers & ~totals
-    if not data.any():
-        raise InputError("there are no hours under the header; export the hours again")
-    last = len(data) - 1 - int(data[::-1].argmax())
-    if _is_unlabelled_total(body, layout, data, last):
-        data[last], totals[last] = False, True
+    totals[nameless] |= _any_cell(body, nameless, says_total)
+    return ~headers & ~totals, headers, totals
 
+
+def _filled_down(member: Column, headers: Bools) -> Column:
+    """Members, with each blank as the one above, unless that is the label of a total."""
+    rows = np.arange(len(headers))
+    above = np.maximum.accumulate(np.where(member.filled() & ~headers, rows, -1))
+    stays = (above < 0) | headers | member.where(says_total)[above]
+    return member.recoded(member.codes[np.where(stays, rows, above)])
+
+
+def _refuse_incomplete(
+    body: list[Column], layout: Layout, data: Bools, plain: Bools, first_row: int, filled: bool
+) -> None:
+    """Refuse hours without a sound member and a period. `plain` rows are no headers or totals."""
+    member, where = body[layout.member], layout.describe(layout.member)
     remedy = "fill it in, or delete the row"
-    refuse(data & ~member.filled(), f"has no member in {layout.describe(layout.member)}; {remedy}")
+    hint = "" if filled else "; if a blank member is the one above, give fill_members=True"
+    _refuse(data & ~member.filled(), first_row, f"has no member in {where}; {remedy}{hint}")
     if layout.period is not None:
         # Amid the data, a lone cell may be a whole row that has the wrong separator.
-        lone = member.filled() & ~headers & ~totals
-        lone[last:] = False
+        lone = member.filled() & plain & (not filled)
+        lone[len(data) - 1 - int(data[::-1].argmax()) :] = False
         undated = (data | lone) & ~body[layout.period].filled()
-        refuse(undated, f"has no period in {layout.describe(layout.period)}; {remedy}")
-    refuse(
-        data & member.where(_SPOILT_ID.fullmatch),
-        f"has an error or a rounded number in {layout.describe(layout.member)}; "
-        "export the IDs again, as text",
+        _refuse(undated, first_row, f"has no period in {layout.describe(layout.period)}; {remedy}")
+    _refuse(
+        data & member.where(SPOILT_ID.fullmatch),
+        first_row,
+        f"has an error or a rounded number in {where}; export the IDs again, as text",
     )
-    return data, headers, totals
 
 
-def _is_unlabelled_total(body: list[Column], layout: Layout, data: Bools, last: int) -> bool:
-    """Whether the last row of hours belongs to no member or period, and adds up the others."""
-    label = body[layout.member if layout.period is None else layout.period]
-    if label.cells[label.codes[last]] or data.sum() < 2:
-        return False
-
-    def adds_up(column: Column, mark: str) -> bool:
-        column = column.take(np.flatnonzero(data & column.filled()))
-        values = amounts.numbers(column.cells, mark)[column.codes]
-        if not (np.abs(values) < 1e15).all():
-            return False
-        return not len(values) or bool(abs(values[:-1].sum() - values[-1]) <= 0.5)
-
-    summed = [body[index] for index in layout.hours if body[index].filled()[last]]
-    return any(all(adds_up(column, mark) for column in summed) for mark in ".,")
+def _refuse(rows: Bools, first_row: int, problem: str) -> None:
+    if rows.any():
+        raise InputError(f"row {first_row + rows.argmax()} {problem}")
 
 
 def _any_cell(body: list[Column], rows: Indices, test: Callable[[str], object]) -> Bools:
@@ -194,7 +209,3 @@ def _any_cell(body: list[Column], rows: Indices, test: Callable[[str], object]) 
 
 def _matcher(heading: str) -> Callable[[str], bool]:
     return lambda text: text.casefold() == heading.casefold()
-
-
-def _is_total(text: str) -> bool:
-    return not text.isdigit() and len(text) <= _LONGEST_LABEL and bool(_TOTAL.fullmatch(text))

@@ -12,6 +12,7 @@ from fundsim._files.hours.layout import Layout
 from fundsim._files.hours.options import Options
 from fundsim._files.hours.rows import Entries, find_entries
 from fundsim._files.hours.timeline import read_timeline
+from fundsim._files.members import are_not_ids, is_person
 from fundsim._model.history import MAX_HOURS, History, Reading, clock_hours
 from fundsim._tables.cells import Indices, Table, distinct, group
 
@@ -24,7 +25,7 @@ _ID_PUNCTUATION = re.compile(r"[- ]")
 
 
 def history(table: Table, layout: Layout, options: Options) -> History:
-    entries = find_entries(table, layout)
+    entries = find_entries(table, layout, options)
     timeline = read_timeline(entries, options)
     values = read_amounts(
         entries.hours, options.decimal, table.separator, timeline.per_year, entries.place
@@ -40,7 +41,10 @@ def history(table: Table, layout: Layout, options: Options) -> History:
     slots += timeline.places
     leaders = _first_in_slot(slots, shape[0] * shape[1])
     followers = np.flatnonzero(leaders != np.arange(len(leaders), dtype=np.int32))
+    merged = followers[entries.rows[followers] != entries.rows[leaders[followers]]]
     shared = np.concatenate([distinct(leaders[followers]), followers])
+    if options.member is None:
+        _refuse_flags(entries, 2 * len(merged) >= len(slots))
     totals = values.copy()
     ticks = np.bincount(leaders[shared], np.rint(values[shared] * _TICKS_PER_HOUR))
     totals[shared] = ticks[leaders[shared]] / _TICKS_PER_HOUR
@@ -61,7 +65,7 @@ def history(table: Table, layout: Layout, options: Options) -> History:
         return _row_numbers(entries, distinct(entries.rows[chosen]))
 
     reading = Reading(
-        rows_merged=len(distinct(entries.rows[followers])),
+        rows_merged=len(distinct(entries.rows[merged])),
         rows_repeated=len(repeated),
         negative_corrections=int((values < 0).sum()),
         repeated_at=_row_numbers(entries, repeated),
@@ -77,6 +81,17 @@ def history(table: Table, layout: Layout, options: Options) -> History:
         periods_per_year=timeline.per_year,
         reading=reading,
     )
+
+
+def _refuse_flags(entries: Entries, mostly_merged: bool) -> None:
+    """Under a heading such as Employee, 0 and 1 may be IDs, unless they share most of the rows."""
+    layout, cells = entries.layout, entries.member.cells
+    flags = len(cells) == 2 and set(cells) in ({"0", "1"}, {"T", "F"}) and mostly_merged
+    if (flags and is_person(layout.headings[layout.member])) or are_not_ids(cells):
+        raise InputError(
+            f"{layout.describe(layout.member)} holds answers such as yes and no, and not members' "
+            "IDs; give member= the heading of the column that tells members apart"
+        )
 
 
 def _first_in_slot(slots: Indices, size: int) -> Indices:

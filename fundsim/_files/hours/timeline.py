@@ -9,14 +9,16 @@ import numpy as np
 import pandas as pd
 
 from fundsim._base.errors import InputError
-from fundsim._files.hours import headings, periods
+from fundsim._files.hours import amounts, headings, periods
+from fundsim._files.hours.layout import DATES_NEEDED
 from fundsim._files.hours.options import Options
 from fundsim._files.hours.periods import Stamp
 from fundsim._files.hours.rows import Entries
 from fundsim._model.history import YEARS, period_label
 from fundsim._tables.cells import Column, Indices
 
-MAX_DISTINCT_PERIODS = 200_000  # spellings and times of day included
+# Fewer hours than this in nearly every period suggest weeks or fortnights.
+_FORTNIGHT = 110
 
 
 @dataclass(frozen=True)
@@ -30,15 +32,17 @@ class Timeline:
 
 
 def read_timeline(entries: Entries, options: Options) -> Timeline:
-    if len(entries.period.cells) > MAX_DISTINCT_PERIODS:
+    if len(entries.period.cells) > periods.MAX_DISTINCT:
         raise InputError(
-            f"the periods have over {MAX_DISTINCT_PERIODS:,} different values, which is the limit; "
-            "check that period= names the right column, and remove any times of day"
+            f"the periods have over {periods.MAX_DISTINCT:,} different values, which is the "
+            "limit; check that period= names the right column, and remove any times of day"
         )
     index = entries.layout.period
     hint = None if index is None else headings.units_per_year(entries.layout.headings[index])
     if options.year is None:
         _check_calendar_years(entries)
+    if options.periods_per_year is None and entries.pay_periods:
+        _refuse_pay_periods(entries)
     column = _with_years(entries, hint or options.periods_per_year)
     stamps = _stamps(column, entries, options.day_first)
     ordinals, unit = np.array([stamp.ordinal for stamp in stamps]), stamps[0].unit
@@ -67,6 +71,20 @@ def read_timeline(entries: Entries, options: Options) -> Timeline:
     first, last = int(ordinals.min()), int(ordinals.max())
     labels = [period_label(ordinal, dated_per_year) for ordinal in range(first, last + 1)]
     return Timeline(labels, per_year, (ordinals - first).astype(np.int32).take(column.codes), notes)
+
+
+def _refuse_pay_periods(entries: Entries) -> None:
+    """Their numbers would pass for months, alone or after a year, as in 2024-03."""
+    texts = [periods.tidy(text) for text in entries.period.cells]
+    numbered = all(periods.unit_of(text) == "number" for text in texts)
+    if not numbered and all(re.fullmatch(r"\d{4}\D?\d\d?|\d\d?\D\d{4}", text) for text in texts):
+        long = (amounts.rough_amounts([entries.hours], None, "") > _FORTNIGHT).mean() > 0.1
+        numbered = not (long and all(map(periods.unit_of, texts)))
+    if numbered or all(re.fullmatch(r"(pp?|wk?|week|pay period)\W?\d+", text) for text in texts):
+        raise InputError(
+            f"{entries.period_place(0)} seems to be the number of a pay period; {DATES_NEEDED}, "
+            "or else give periods_per_year="
+        )
 
 
 def _check_calendar_years(entries: Entries) -> None:
@@ -133,7 +151,7 @@ def _stamps(column: Column, entries: Entries, day_first: bool | None) -> list[St
             "give day_first=True or day_first=False, or write dates as 2024-03-31"
         )
     stamps = [stamp for stamp in best if stamp]
-    units = [_unit(stamp) for stamp in stamps]
+    units = [periods.unit(stamp) for stamp in stamps]
     usual = Counter(units).most_common(1)[0][0]
     if any(odd := [unit != usual for unit in units]):
         entry = column.first(odd)
@@ -144,13 +162,9 @@ def _stamps(column: Column, entries: Entries, day_first: bool | None) -> list[St
     return stamps
 
 
-def _unit(stamp: Stamp) -> str:
-    return "year" if stamp.unit == "number" and stamp.ordinal in YEARS else stamp.unit
-
-
 def _why_unread(text: str) -> str:
     if periods.is_part_of_year(text):
-        return "has no year; write it as 2024-03 or 2024-Q1, or add a column headed Year"
+        return periods.NO_YEAR
     if periods.parse(text, False) or periods.parse(text, True):
         return (
             "has its day and month in a different order from the other dates or from day_first=; "

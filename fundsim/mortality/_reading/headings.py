@@ -1,12 +1,19 @@
-"""What the headings and notes of a plain CSV file say about its columns."""
+"""What the headings and notes of a plain table say about its columns."""
 
 import re
 
-_AGE = re.compile(r"x|(attained|exact)?ages?(x|years|inyears)?")
+_LONGEST = 1000
+_AGE = re.compile(r"x|(attained|exact)?ages?(x|years|inyears|yrs|lastbirthday|nearestbirthday)?")
 _QX = re.compile(
-    r"\bq[ _]?(x|\(x\))(?![a-z])|^q$|\b(death|mortality) rate|probability of d(ying|eath)"
+    r"\bq ?([xy][mfw]?|\([xy]\))(?![a-z])|^q[mf]?$|\b(death|mortality) (rate|probability)"
+    r"|probability of d(ying|eath)"
 )
-_LX = re.compile(r"\bl[ _]?(x|\(x\))(?![a-z])|^l$|survivors|number (living|surviving|of lives)")
+_LX = re.compile(r"\bl ?([xy]|\([xy]\))(?![a-z])|^l$|survivors|number (living|surviving|of lives)")
+# What else a table may show that is of the size of qx or lx.
+_OTHER = re.compile(
+    r"(\b|\d|\bn)([mμpdleatsnc]|mu) ?\(?[xy]\b|^([μpd]|mu)$|central|force|hazard|lower|upper|error"
+    r"|\b(ci|se|sd|low|high)\b|deviation|variance|improve|scale|years|deaths|dying|expos|popul"
+)
 
 # One followed by zeros, with or without separators, and not a share such as 100%.
 _POWER_OF_TEN = r"(?<![0-9.,])(1(?:[,. ]?0){2,6})(?![0-9]| ?%)"
@@ -34,6 +41,21 @@ def is_lx(heading: str) -> bool:
     return bool(_LX.search(_without_unit(heading)))
 
 
+def is_rates(heading: str) -> bool:
+    return is_qx(heading) or is_lx(heading)
+
+
+def is_other_function(heading: str) -> bool:
+    """Whether a column is known to be no second set of rates, as mx and a standard error are."""
+    return bool(_OTHER.search(_words(heading))) or is_lx(heading) or is_year(heading)
+
+
+def is_year(heading: str) -> bool:
+    return bool(
+        re.fullmatch(r"(calendar |birth )?(years?|yr)( of birth)?|period|cohort", _words(heading))
+    )
+
+
 def stated_power(text: str) -> int | None:
     """The power of ten by which `text` says that rates are multiplied: 3 for "per 1,000"."""
     words = _words(text)
@@ -43,7 +65,7 @@ def stated_power(text: str) -> int | None:
 
 
 def _words(text: str) -> str:
-    return text.lower().replace("_", " ")
+    return text[:_LONGEST].lower().replace("_", " ")
 
 
 def _without_unit(heading: str) -> str:

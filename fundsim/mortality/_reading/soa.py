@@ -5,7 +5,7 @@ import textwrap
 from dataclasses import dataclass
 
 from fundsim._base import checks
-from fundsim._base.errors import InputError
+from fundsim._base.errors import FundsimWarning, InputError, warn
 from fundsim.mortality._ages import OLDEST
 from fundsim.mortality._reading.cells import Cell, numbers, whole_number
 from fundsim.mortality._reading.rates import Rates, consecutive, from_lx, from_qx
@@ -28,28 +28,29 @@ class Part:
     description: str
     axes: list[str]
     scaling: str
+    last_age: str  # as declared
     entries: list[tuple[str, str, str]]
 
 
 @dataclass(frozen=True)
 class Document:
-    """A file's tables, as text. Numbers are written as in a CSV file with this `delimiter`."""
+    """A file's tables, as text. Numbers are written as in a CSV file with this `separator`."""
 
     name: str
     content_type: str
     parts: list[Part]
-    delimiter: str = ","
+    separator: str = ","
 
 
 def choose_rates(document: Document, issue_age: int | None, part: int | None) -> Rates:
     """The death rates that the caller asked for."""
     _check_content(document)
     parts = document.parts
-    grids = [_grid(each, document.delimiter) for each in parts]
+    grids = [_grid(each, document.separator) for each in parts]
     if len(parts[0].axes) > 1 or (len(parts) > 1 and "select age" in parts[0].description.lower()):
         if part is not None:
             raise InputError("part does not apply to a select table; use issue_age")
-        values = _select_and_ultimate(grids, issue_age)
+        values, index = _select_and_ultimate(grids, issue_age), -1
         name = f"{document.name}, " + (
             "ultimate" if issue_age is None else f"issue age {issue_age}"
         )
@@ -62,7 +63,15 @@ def choose_rates(document: Document, issue_age: int | None, part: int | None) ->
         values = columns[index]
         name = parts[index].description if len(parts) > 1 else document.name
     survivors = document.content_type.lower() == _SURVIVORS_TYPE and _counts_lives(values)
-    return (from_lx if survivors else from_qx)(values)._replace(name=name)
+    rates = (from_lx if survivors else from_qx)(values)._replace(name=name)
+    declared, last = parts[index].last_age, max(grids[index])
+    if re.fullmatch("[0-9]{1,3}", declared) and last < int(declared):
+        warn(
+            f"the table's rows stop at {last}, though its MaxScaleValue is {declared}; nobody "
+            "outlives the last age, so check that the file was not cut short",
+            FundsimWarning,
+        )
+    return rates
 
 
 def _check_content(document: Document) -> None:
@@ -84,7 +93,7 @@ def _check_content(document: Document) -> None:
             )
 
 
-def _grid(part: Part, delimiter: str) -> _Grid:
+def _grid(part: Part, separator: str) -> _Grid:
     power = whole_number(Cell("the scaling factor, a power of ten,", part.scaling or "0"), 9)
     cells: dict[tuple[int, int], Cell] = {}
     for age_text, duration_text, text in part.entries:
@@ -97,7 +106,7 @@ def _grid(part: Part, delimiter: str) -> _Grid:
     if not cells:
         raise InputError("the table has no values")
     grid: _Grid = {}
-    values = numbers(list(cells.values()), power, delimiter)
+    values = numbers(list(cells.values()), power, separator)
     for (age, duration), value in zip(cells, values, strict=True):
         grid.setdefault(age, {})[duration] = value
     return grid

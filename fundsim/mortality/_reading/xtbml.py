@@ -59,6 +59,7 @@ def _part(table: Element) -> Part:
             for axis in table.iterfind("MetaData/AxisDef")
         ],
         scaling=_text(table, "MetaData/ScalingFactor"),
+        last_age=_text(table, "MetaData/AxisDef/MaxScaleValue"),
         entries=entries,
     )
 

@@ -69,7 +69,7 @@ SHEET = "xl/worksheets/sheet1.xml"
         ("Member,Jan-24,Feb-24,Mar-24\nA,5,,5", "nobody has hours for period 2024-02"),
         ("Member,Jan-24,2024-01\nA,5,5", "same period"),
         ("Member,Jan,Feb\nA,5,5", "heading of column 2 .* has no year"),
-        ("Member,Jan-24,Feb-24,2024\nA,5,5,10", "column 4 .* a year among months"),
+        ("Member,Jan-24,Feb-24,2024\nA,5,5,90", "column 4 .* a year among months"),
         ("Member,2021,2022\nA,5,5\nMember,2023,2024\nA,5,5", "row 3 starts a table"),
         (GOOD + "B\0,2024-01,5", "line 3 has a NUL"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "xls workbook"),

@@ -1,0 +1,271 @@
+"""Reports and pivot tables give the hours that a clean file gives, or a message."""
+
+import datetime
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fundsim import History, read_hours
+
+MONTHS = ["2024-01", "2024-02", "2024-03"]
+IDS, NAMES = ["007", "012", "031", "044"], ["Al Day", "Bo Ek", "Cy Fox", "Di Gee"]
+HOURS = np.array([[137.5, 120, 160], [80, 95.25, 0], [152, 148, 171.75], [40, 0, 66]])
+EXPECTED = History(hours=HOURS, members=IDS, periods=MONTHS)
+LONG = [
+    [member, *cell] for i, member in enumerate(IDS) for cell in zip(MONTHS, HOURS[i], strict=True)
+]
+HEADER = ["Member", "Month", "Hours"]
+
+
+def csv(*rows):
+    return "\n".join(",".join(map(str, row)) for row in rows)
+
+
+def wide(rows):
+    return csv(["Member", *MONTHS], *([label, *hours] for label, hours in rows))
+
+
+def by_member(rows):
+    return csv(HEADER, *([who, *cell] for who, h in rows for cell in zip(MONTHS, h, strict=True)))
+
+
+def by_month(rows):
+    return csv(HEADER, *([who, month, h[t]] for t, month in enumerate(MONTHS) for who, h in rows))
+
+
+layouts = pytest.mark.parametrize("layout", [wide, by_member, by_month])
+
+
+@layouts
+@pytest.mark.parametrize("members", [IDS, NAMES], ids=["ids", "names"])
+@pytest.mark.parametrize("label", ["All", "Total time", "Whole fund", "Local 47", ""])
+@pytest.mark.parametrize("place", [0, 2, 4])
+def test_a_grand_total_under_any_label(read, layout, members, label, place):
+    rows = list(zip(members, HOURS, strict=True))
+    rows.insert(place, (label, HOURS.sum(axis=0)))
+    history = read(layout(rows))
+    assert history == History(hours=HOURS, members=members, periods=MONTHS)
+    assert history.reading.rows_total == (1 if layout is wide else 3)
+
+
+@layouts
+@pytest.mark.parametrize("members", [IDS, NAMES], ids=["ids", "names"])
+@pytest.mark.parametrize(
+    "labels", ["Alder|Birch|", "Total Alder|Total Birch|All", "||", "A|B|Fund"]
+)
+@pytest.mark.parametrize("way", [1, -1], ids=["below", "above"])
+def test_subtotals_under_any_label(read, layout, members, labels, way):
+    one, two, grand = labels.split("|")
+    rows = list(zip(members, HOURS, strict=True))
+    rows = [*rows[:2], (one, HOURS[:2].sum(axis=0)), *rows[2:], (two, HOURS[2:].sum(axis=0))]
+    expected = History(hours=HOURS, members=members, periods=MONTHS)
+    assert read(layout(rows[::way])) == expected
+    assert read(layout([*rows[::way], (grand, HOURS.sum(axis=0))])) == expected
+
+
+@pytest.mark.parametrize("period", ["", "All", "2024", "Q1 2024", "Summe"])
+@pytest.mark.parametrize("named", [True, False])
+def test_each_members_total_in_a_long_table(read, period, named):
+    totals = [[member * named, period, HOURS[i].sum()] for i, member in enumerate(IDS)]
+    rows = [row for i in range(4) for row in (*LONG[3 * i : 3 * i + 3], totals[i])]
+    assert read(csv(HEADER, *rows, ["", "", HOURS.sum()])) == EXPECTED
+
+
+def test_a_pivot_table_with_margins_as_it_is_and_melted(read):
+    frame = pd.DataFrame(LONG, columns=HEADER)
+    pivot = frame.pivot_table("Hours", "Member", "Month", aggfunc="sum", margins=True)
+    assert read_hours(pivot) == read(pivot.to_csv()) == EXPECTED
+    assert read_hours(pivot.melt(value_name="Hours", ignore_index=False)) == EXPECTED
+
+
+def test_totals_that_are_labelled_in_another_column(read):
+    kinds = (("Reg", 0.75), ("OT", 0.25), ("Total", 1))
+    rows = [[*row[:2], row[2] * share, kind] for row in LONG for kind, share in kinds]
+    assert read(csv([*HEADER, "Kind"], *rows)) == EXPECTED
+    employed = [[*row, "Total Comfort" if row[0] == "012" else "Acme"] for row in LONG]
+    assert read(csv([*HEADER, "Employer"], *employed)) == EXPECTED
+
+
+@pytest.mark.parametrize("heading", ["Q1 2024", "Q1", "2024", "Total 2024", "All", ""])
+def test_a_column_of_totals(read, heading):
+    rows = [[member, *HOURS[i], HOURS[i].sum()] for i, member in enumerate(IDS)]
+    assert read(csv(["Member", *MONTHS, heading], *rows)) == EXPECTED
+
+
+@layouts
+@pytest.mark.parametrize("members", [IDS, NAMES], ids=["ids", "names"])
+@pytest.mark.parametrize(
+    "hours",
+    [
+        [HOURS[1], HOURS[3], HOURS[1] + HOURS[3]],
+        [HOURS[1], HOURS[3], HOURS[1] + HOURS[3], HOURS[0]],
+        [HOURS[0], HOURS[0], HOURS[2], HOURS[2]],
+        [[40] * 3, [40] * 3, [80] * 3, [160] * 3],
+        [HOURS[0], HOURS[1], HOURS[3], [257.5, 100, 100]],
+    ],
+)
+def test_a_member_whose_hours_happen_to_add_up_is_kept(read, layout, members, hours):
+    history = read(layout(list(zip(members, hours, strict=False))))
+    assert history.hours.tolist() == np.array(hours).tolist()
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (("999", HOURS.sum(axis=0)), "row 6 adds up other rows"),
+        (("All", HOURS.mean(axis=0)), "row 6 is labelled like a total"),
+        (("Total Alder", HOURS.sum(axis=0) + 50), "row 6 is labelled like a total"),
+        (("Max", HOURS.max(axis=0)), "row 6 is labelled like a total"),
+    ],
+)
+def test_a_doubtful_total(refusal, row, message):
+    assert message in refusal(wide([*zip(IDS, HOURS, strict=True), row]))
+
+
+def split(*shares):
+    return [[who, *np.outer(HOURS[i], shares).ravel()] for i, who in enumerate(IDS)]
+
+
+def over(words, member="Member", first=""):
+    upper = [cell for month in MONTHS for cell in (month, *[""] * (len(words) - 1))]
+    return [member, *upper], [first, *words * 3]
+
+
+@pytest.mark.parametrize(
+    ("header", "shares"),
+    [
+        (over(["Reg", "OT"]), (0.75, 0.25)),
+        (over(["Regular Hours", "Overtime Hours"], "", "Member"), (0.75, 0.25)),
+        (over(["ST", "OT 1.5", "DT", "Total"]), (0.5, 0.25, 0.25, 1)),
+        (over(["Hours", "Wages"]), (1, 30)),
+        (over(["Reg", "OT", "Rate"], "Member", "ID"), (0.75, 0.25, 9)),
+        ([["Member", *(f"{m} {w}" for m in MONTHS for w in ("Reg", "OT"))]], (0.75, 0.25)),
+        ([["Member", 2024, "", ""], ["", "Jan", "Feb", "Mar"]], (1,)),
+        ([["", 2024], ["Member", "Jan", "Feb", "Mar"]], (1,)),
+        ([["Hours report", 2024], ["Member", *MONTHS]], (1,)),
+    ],
+)
+def test_headers_of_two_rows(read, header, shares):
+    assert read(csv(*header, *split(*shares))) == EXPECTED
+
+
+def test_kinds_of_hours_over_months(read):
+    frame = pd.DataFrame(LONG, columns=HEADER).eval("Reg = Hours * 0.75\nOT = Hours * 0.25")
+    pivot = frame.pivot(index="Member", columns="Month", values=["Reg", "OT"])
+    assert read_hours(pivot) == read(pivot.to_csv()) == EXPECTED
+
+
+def test_parts_that_may_not_be_the_whole_are_named(read, refusal):
+    for words in (["Reg", "Shift"], ["Hours", "OT"]):
+        text = csv(*over(words), *split(0.75, 0.25))
+        assert "may not add up to the period's hours; give hours=" in refusal(text)
+        assert read(text, hours=words) == EXPECTED
+    assert "given as hours=" in refusal(text, hours=["OT", "DT"])
+
+
+def test_regular_and_overtime_columns(read, refusal):
+    rows = [[*row[:2], row[2] * 0.75, row[2] * 0.25 or "", row[2]] for row in LONG]
+    text = csv(["Member", "Month", "Reg Hours", "OT Hours", "Total"], *rows)
+    history = read(text, hours=["Reg Hours", "ot hours"])
+    assert (history, history.reading.rows_merged) == (EXPECTED, 0)
+    assert read(text, hours=("Reg Hours", "OT Hours", "Total")) == EXPECTED
+    assert read(csv([*HEADER, "", ""], ["", "", "Reg", "OT", "Total"], *rows)) == EXPECTED
+    assert "or a list of those to add up" in refusal(text)
+    assert "or a list" in refusal(csv([*HEADER, "Overtime", "Other"], *rows))
+    assert "different columns" in refusal(text, hours=["Total", "Total"])
+
+
+def test_a_year_over_july_to_june_is_not_believed(refusal):
+    text = csv(["Member", 2024, "", ""], ["", "Nov", "Dec", "Jan"], *split(1))
+    assert "may not be calendar years" in refusal(text)
+
+
+def test_ids_on_a_groups_first_row(read, refusal):
+    rows = [[who * (month == MONTHS[0]), month, hours] for who, month, hours in LONG]
+    totals = [["", month, total] for month, total in zip(MONTHS, HOURS.sum(axis=0), strict=True)]
+    apart = [r for i in range(4) for r in ([IDS[i]], *(["", *x[1:]] for x in LONG[3 * i :][:3]))]
+    for body in (rows, [*rows, *totals], [*rows[:4], HEADER, *rows[4:], ["", "", 1170.5]], apart):
+        assert read(csv(HEADER, *body), fill_members=True) == EXPECTED
+    assert re.search("row 3 has no member.*fill_members=True", refusal(csv(HEADER, *rows)))
+    assert "row 2 has no member" in refusal(csv(HEADER, *rows[1:]), fill_members=True)
+    shares = [
+        (who * (s == 0.75), HOURS[i] * s) for i, who in enumerate(IDS) for s in (0.75, 0.25, 1)
+    ]
+    assert read(wide(shares), fill_members=True) == EXPECTED
+    assert read(wide([r for n, r in enumerate(shares) if n % 3 < 2]), fill_members=True) == EXPECTED
+
+
+@pytest.mark.parametrize("form", ['="007"', '"=""007"""', "'007", '=T("007")', "\u200b007"])
+def test_an_id_guarded_from_a_spreadsheet(read, form):
+    assert read(csv(HEADER, *LONG).replace("007", form, 1)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Employee?", "Yes|No"),
+        ("Employee", "Y|N"),
+        ("Member", "TRUE|FALSE"),
+        ("Member", "1|0"),
+        ("Worker", "Full-time|Part-time"),
+    ],
+)
+def test_answers_are_not_members(read, refusal, heading, cells):
+    rows = [[*row, cells.split("|")[row[0] < "02"]] for row in LONG]
+    text = csv(["Badge", "Month", "Hours", heading], *rows)
+    assert re.search("yes.*no.*member=", refusal(text))
+    assert read(text, member="Badge") == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("heading", "form"),
+    [
+        ("Pay Period", "{}"),
+        ("Year,Pay Period", "2024,{}"),
+        ("Pay Period", "2024-0{}"),
+        ("Pay Period", "PP{}"),
+        ("Payroll Period #", "{}"),
+        ("Week", "{}"),
+    ],
+)
+def test_pay_periods_need_dates(refusal, heading, form):
+    rows = [["A", form.format(number), 80] for number in range(1, 9)]
+    assert "dates are needed" in refusal(csv(["Member", heading, "Hours"], *rows))
+
+
+def test_pay_periods_that_are_dated_or_counted(read):
+    assert read(csv(["Member", "Pay Period", "Hours"], *LONG)) == EXPECTED
+    assert read("ID,Pay Period,Hours\nA,1,80", periods_per_year=26).periods_per_year == 26
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"),
+    [
+        ("137:30", 137.5),
+        ("137:30:36", 137.51),
+        ("-0:45", -0.75),
+        ('"1,250:15"', 1250.25),
+        ("137h 30m", 137.5),
+        ("5 days 17:30:00", 137.5),
+    ],
+)
+def test_hours_and_minutes(read, cell, hours):
+    assert read(f"ID,Year,Hours\nA,2024,{cell}\nB,2024,8.5").hours.tolist() == [[hours], [8.5]]
+
+
+@pytest.mark.parametrize("cell", ["137:75", "7:3", "9:00 AM", "$137", "50%"])
+def test_what_is_no_duration(refusal, cell):
+    assert "is not a number" in refusal(f"ID,Year,Hours\nA,2024,{cell}")
+
+
+def test_durations_in_a_frame():
+    frame = pd.DataFrame(LONG, columns=HEADER)
+    assert read_hours(frame.assign(Hours=pd.to_timedelta(frame["Hours"], "h"))) == EXPECTED
+    short = pd.DataFrame([["A", 1, datetime.time(7, 30)]], columns=HEADER)
+    assert read_hours(short).hours.tolist() == [[7.5]]
+
+
+def test_a_history_of_zeros(refusal):
+    assert "no hours at all" in refusal("ID,Month,Hours\nA,2024-01,0\nB,2024-01,0")
