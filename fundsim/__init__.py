@@ -4,8 +4,11 @@ from fundsim import mixed, mortality, plots
 from fundsim._analysis.backtest import Backtest, backtest
 from fundsim._analysis.compare import Comparison, compare
 from fundsim._analysis.convergence import engine_gap
+from fundsim._analysis.hindcast import Hindcast, hindcast
 from fundsim._analysis.liability import PresentValue, present_value
+from fundsim._analysis.precision import ruin_probability
 from fundsim._analysis.solve import Solution, frontier, solve
+from fundsim._analysis.sources import risk_sources
 from fundsim._analysis.sweep import sweep
 from fundsim._analysis.validate import Validation, validate
 from fundsim._base import machine as _machine
@@ -27,14 +30,17 @@ from fundsim._files.hours import read_hours
 from fundsim._files.scenario import Scenario, load_scenario
 from fundsim._kernels import bvn_cdf, bvn_sf
 from fundsim._model.amounts import Trend
-from fundsim._model.bank import HourBank
+from fundsim._model.claims import Claims
 from fundsim._model.economy import Economy, Stress
 from fundsim._model.fund import Fund
 from fundsim._model.history import History
 from fundsim._model.hours import NormalHours, ResampledHours
 from fundsim._model.injured import InjuredLives
 from fundsim._model.opening import Opening
-from fundsim._model.rules import AnyOf, Lookback
+from fundsim._model.policy import Policy
+from fundsim._model.projected import ProjectedHours
+from fundsim._model.returns import Returns
+from fundsim._model.rules import AnyOf, HourBank, Lookback
 from fundsim._report.page import write_report
 
 __version__ = _VERSION
@@ -42,12 +48,14 @@ __all__ = [
     "AnyOf",
     "ApproximationWarning",
     "Backtest",
+    "Claims",
     "Comparison",
     "EarnedCoverage",
     "Economy",
     "Estimate",
     "Fund",
     "FundsimWarning",
+    "Hindcast",
     "History",
     "HourBank",
     "InjuredLives",
@@ -57,8 +65,11 @@ __all__ = [
     "NegativeHoursWarning",
     "NormalHours",
     "Opening",
+    "Policy",
     "PresentValue",
+    "ProjectedHours",
     "ResampledHours",
+    "Returns",
     "Scenario",
     "Simulation",
     "Solution",
@@ -73,6 +84,7 @@ __all__ = [
     "engine_gap",
     "export",
     "frontier",
+    "hindcast",
     "load_scenario",
     "mixed",
     "moments",
@@ -80,6 +92,8 @@ __all__ = [
     "plots",
     "present_value",
     "read_hours",
+    "risk_sources",
+    "ruin_probability",
     "ruin_times",
     "simulate",
     "solve",

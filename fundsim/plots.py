@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fundsim._analysis.hindcast import Hindcast
 from fundsim._analysis.validate import Validation
 from fundsim._base import canvas, checks
 from fundsim._base.errors import InputError
 from fundsim._base.extras import require
 from fundsim._base.words import counted, dollars, percent, period_word
+from fundsim._engine.results.periods import label_periods
 from fundsim._engine.results.simulation import Simulation
+from fundsim._model.fund import terms_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +27,9 @@ __all__ = [
     "engine_gap",
     "engines",
     "frontier",
+    "hindcast",
     "reserve_fan",
+    "risk_sources",
     "ruin_by_reserve",
     "ruin_curve",
 ]
@@ -32,6 +37,14 @@ __all__ = [
 _MARKERS = "os^Dv"  # so that curves differ in print too
 _MOST_PANELS, _MOST_CURVES = 36, 35
 _Z95 = 1.96
+_SOURCES = {
+    "members": "Members' own hours",
+    "economy": "The economy",
+    "trend": "Medical trend",
+    "claims": "Claims",
+    "returns": "Investment returns",
+    "deaths": "Injured lives",
+}
 
 
 def coverage(table: pd.DataFrame, axes: Sequence[Axes] | None = None) -> Any:
@@ -88,8 +101,10 @@ def reserve_fan(run: Simulation, ax: Axes | None = None) -> Axes:
         low, high = quantiles[i], quantiles[-1 - i]
         ax.fill_between(periods, low, high, color=shade, linewidth=0, label=f"{share}% of paths")
     ax.plot(periods, quantiles[3], color=colour, label="median")
-    ax.axhline(0, color=canvas.COLOURS[1], linewidth=1, linestyle="--", label="ruin")
-    ax.set(xlabel=period_word(run.fund.periods_per_year).title(), ylabel="Reserve (dollars)")
+    zero = "empty" if run.fund.floor else "ruin"
+    ax.axhline(0, color=canvas.COLOURS[1], linewidth=1, linestyle="--", label=zero)
+    label_periods(ax, terms_of(run.fund).calendar, run.horizon)
+    ax.set_ylabel("Reserve (dollars)")
     canvas.in_dollars(ax.yaxis)
     bottom, top = ax.get_ylim()
     ax.set_ylim(bottom, top + 0.15 * (top - bottom))  # room for the legend
@@ -139,6 +154,34 @@ def frontier(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.margins(0.08)
     canvas.in_percent(ax.xaxis)
     canvas.in_dollars(ax.yaxis)
+    return ax
+
+
+def hindcast(result: Hindcast, axes: Sequence[Axes] | None = None) -> Any:
+    """The real hours and members covered, with each model's forecast, on two axes."""
+    checks.instance("result", result, Hindcast)
+    panels = _panels(axes, 2)
+    for ax, figure in zip(panels, ("hours", "covered"), strict=True):
+        result.plot(ax, figure)
+    return panels
+
+
+def risk_sources(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Each source's share of the last reserve's variance, from `fundsim.risk_sources`."""
+    _swept(table, "source", "variance_share", "variance_share_stderr", "ruin_without")
+    ax, rows = canvas.axes(ax), table.fillna(0).sort_values("variance_share")
+    names = [canvas.literal(_SOURCES.get(source, str(source))) for source in rows["source"]]
+    error = _Z95 * rows["variance_share_stderr"]
+    bars = ax.barh(names, rows["variance_share"], xerr=error, color=canvas.COLOURS[0], capsize=3)
+    risks = [f"risk without it: {risk:.1%}" for risk in rows["ruin_without"]]
+    ax.bar_label(bars, risks, padding=6, fontsize="small")
+    whole = table.attrs.get("ruin_probability", {}).get("value")
+    aside = "" if whole is None else f"\n(the risk with every source is {whole:.1%})"
+    ax.set_xlabel(f"Share of the last reserve's variance, with 95% bars{aside}")
+    low, high = ax.get_xlim()
+    ax.set_xlim(low, high + 0.4 * (high - low))  # room for the labels
+    ax.grid(visible=False, axis="y")
+    canvas.in_percent(ax.xaxis)
     return ax
 
 

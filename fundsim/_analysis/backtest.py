@@ -10,18 +10,24 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from fundsim._base import canvas, checks
+from fundsim._analysis.hindcast import Hindcast, quiet_hindcast
+from fundsim._base import canvas
 from fundsim._base.arrays import Bools, Floats
+from fundsim._base.cautions import announce
 from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
-from fundsim._base.seeds import Rng, resolve_seed
+from fundsim._base.seeds import Rng
 from fundsim._base.words import percent
 from fundsim._engine.members.closed_form import standardised
-from fundsim._model.bank import HourBank
-from fundsim._model.history import History
-from fundsim._model.hours import NormalHours, ResampledHours
-from fundsim._model.rules import A_RULE, TIE, Lookback, Rule
+from fundsim._engine.running.options import Options
+from fundsim._model.eligibility import Eligibility
+from fundsim._model.history import History, calendar_of, checked_history
+from fundsim._model.hours import NormalHours, ResampledHours, supply_of
+from fundsim._model.provenance import Provenance
+from fundsim._model.rules import Rule, checked_rule, eligibility_of
+from fundsim._model.supply import Years
+from fundsim._model.window import Window
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +48,8 @@ class Prediction(NamedTuple):
 class Backtest(Displayed):
     """The share of active member-periods covered: `real`, and by the `normal` and `resampled`
     models. `misses` has each model's root mean square gap by period, and `trust` names the smaller.
+
+    That fit is to the history itself, and to active members only, so `advice` rests on a hindcast.
     """
 
     history: History
@@ -53,6 +61,7 @@ class Backtest(Displayed):
     resampled: Estimate
     misses: dict[str, float]
     _columns: dict[str, Any]
+    _hindcast: Hindcast | str  # or why there is none
 
     @property
     def trust(self) -> str:
@@ -60,19 +69,27 @@ class Backtest(Displayed):
 
     @property
     def advice(self) -> str:
-        """Which model to trust, and why, in words."""
+        """Which model to use, and why, in words."""
         misses = " and ".join(
             f"{model} by {100 * miss:.1f}" for model, miss in self.misses.items() if miss >= 0
         )
-        text = f"Trust the {self.trust} model. Typical misses, in percentage points: {misses}."
+        text = (
+            f"The {self.trust} model fits the record better. Typical misses, in percentage points: "
+            f"{misses}."
+        )
         # A small fund's real shares are noisy, so that even the true model would miss them.
         noise = math.sqrt(self.real * (1 - self.real) / self._columns["members"].mean())
-        close = max(_CLOSE, 1.5 * noise)
-        if self.misses[self.trust] > close:
+        if self.misses[self.trust] > max(_CLOSE, 1.5 * noise):
             text += " Neither follows the periods closely: look for a trend or an economy."
-        elif self.trust == "resampled" and self.misses["normal"] <= close:
-            text += " The normal model is close too, and allows the asymptotic method."
-        return text
+        text += " A fit says little of a forecast"
+        if isinstance(ahead := self._hindcast, str):
+            return f"{text}, and none could be tested: {ahead}."
+        hours = ", ".join(
+            f"{model} {row['hours']:+.1%}"
+            for model, row in ahead.misses.items()
+            if row["hours"] > -2
+        )
+        return f"{text}. In a hindcast, total hours were missed thus: {hours}. {ahead.advice}"
 
     def to_frame(self) -> pd.DataFrame:
         """The members active and the shares covered, with a row for each period tested."""
@@ -128,68 +145,66 @@ def backtest(history: History, rule: Rule, *, rng: Rng = None) -> Backtest:
     The models' members join and leave when the real ones did. The history's first period is the
     rule's period 1, and periods whose windows reach back before it are left out.
     """
-    checks.instance("history", history, History, "a History, as read_hours gives")
-    if not isinstance(rule, Rule):
-        raise checks.refuse("rule", A_RULE, rule)
-    seed, periods = resolve_seed(rng), history.hours.shape[1]
-    generator, active = np.random.default_rng(seed), ~np.isnan(history.hours)
-    tested = _testable(rule, periods)
+    checked_history(history)
+    terms = eligibility_of(checked_rule("rule", rule), calendar_of(history))
+    options, periods = Options.checked(1, "exact", rng, None, None, None), history.hours.shape[1]
+    generator, active = np.random.default_rng(options.seed), ~np.isnan(history.hours)
+    tested = terms.testable(periods)
     if not tested.any():
         raise InputError(f"the history's {periods} periods are too few to fill the rule's window")
 
     def simulated(draw: Callable[[int], Floats]) -> Prediction:
-        return _simulated(draw, rule, active, tested)
+        return _simulated(draw, terms, active, tested)
 
-    fit = NormalHours.fit(history)
-    means = fit._means(1 - periods, 0)
-    if isinstance(rule, Lookback):
-        normal = _closed_form(means, fit.sd, rule, active, tested)
+    fit = supply_of(NormalHours.fit(history))
+    means = fit.shared(1 - periods, 0)
+    if len(terms.parts) == 1 and terms.windows and not hasattr(rule, "rules"):
+        normal = _closed_form(means, fit.sd, terms.windows[0], active, tested)
     else:
         normal = simulated(lambda count: generator.normal(means, fit.sd, (count, periods)))
     try:
-        resampled = simulated(_resampler(ResampledHours(history), generator))
+        resampled = simulated(
+            _resampler(supply_of(ResampledHours(history)).years, periods, generator)
+        )
     except InputError:
         unknown = np.full(tested.sum(), math.nan)
         resampled = Prediction(Estimate(math.nan, math.nan, "needs a whole year"), unknown, unknown)
 
     members = active.sum(axis=0)[tested]
-    real = (rule.covered(history.hours) & active).sum(axis=0)[tested] / members
+    real = (rule.covered(history) & active).sum(axis=0)[tested] / members
     columns, misses = {"members": members, "real": real}, {}
     for model, prediction in (("normal", normal), ("resampled", resampled)):
         columns |= {model: prediction.by_period, f"{model}_stderr": prediction.stderr}
         misses[model] = math.sqrt(np.average((prediction.by_period - real) ** 2, weights=members))
     labels = tuple(history.periods[t] for t in np.flatnonzero(tested))
     overall = float(np.average(real, weights=members))
-    return Backtest(
-        history, rule, seed, labels, overall, normal.overall, resampled.overall, misses, columns
-    )
-
-
-def _testable(rule: Rule, periods: int) -> Bools:
-    """The periods whose coverage the history alone decides."""
-    tested = np.ones(periods, bool)
-    for part in rule._parts():
-        assert isinstance(part, Lookback | HourBank)
-        tested &= part._deciding(periods) >= (part.periods if isinstance(part, Lookback) else 1)
-    return tested
+    ahead: Hindcast | str
+    try:
+        ahead = quiet_hindcast(history, rule, None, options)
+    except InputError as reason:
+        ahead = str(reason)
+    announce(Provenance.of(history).doubts())
+    shares = overall, normal.overall, resampled.overall
+    return Backtest(history, rule, options.seed, labels, *shares, misses, columns, ahead)
 
 
 def _closed_form(
-    means: Floats, sd: float, rule: Lookback, active: Bools, tested: Bools
+    means: Floats, sd: float, rule: Window, active: Bools, tested: Bools
 ) -> Prediction:
-    warm_up = rule._warm_up()
+    warm_up = rule.warm_up
     worked = np.pad(active, ((0, 0), (warm_up, 0))).astype(float)
-    shortfall = rule._shortfall(worked * np.pad(means, (warm_up, 0)), warm_up)
-    chance = special.ndtr(-standardised(shortfall, sd * np.sqrt(rule._totals(worked, warm_up))))
+    shortfall = rule.shortfall(worked * np.pad(means, (warm_up, 0)), warm_up)
+    chance = special.ndtr(-standardised(shortfall, sd * np.sqrt(rule.totals(worked, warm_up))))
     covered, members = (chance * active).sum(axis=0)[tested], active.sum(axis=0)[tested]
     overall = Estimate(float(covered.sum() / members.sum()), 0.0)
     return Prediction(overall, covered / members, np.zeros(len(members)))
 
 
-def _resampler(model: ResampledHours, generator: np.random.Generator) -> Callable[[int], Floats]:
-    years, whole = model._years()
-    pool, counts, periods = years[whole], whole.sum(axis=1), model.history.hours.shape[1]
-    counts = counts[counts > 0]
+def _resampler(
+    years: Years | None, periods: int, generator: np.random.Generator
+) -> Callable[[int], Floats]:
+    assert years
+    pool, counts = years
     starts, spanned = np.cumsum(counts) - counts, -(-periods // pool.shape[1])
 
     def draw(count: int) -> Floats:
@@ -201,7 +216,7 @@ def _resampler(model: ResampledHours, generator: np.random.Generator) -> Callabl
 
 
 def _simulated(
-    draw: Callable[[int], Floats], rule: Rule, active: Bools, tested: Bools
+    draw: Callable[[int], Floats], rule: Eligibility, active: Bools, tested: Bools
 ) -> Prediction:
     """Each real member's span is filled with drawn hours, the same number of times."""
     members, periods = active.shape
@@ -210,7 +225,7 @@ def _simulated(
     covered, present, by_row = np.zeros(tested.sum()), np.zeros(tested.sum()), []
     for first in range(0, rows, step):
         spans = active[np.arange(first, min(first + step, rows)) % members]
-        cover = (rule._covered(draw(len(spans)) * spans, TIE) & spans)[:, tested]
+        cover = (rule.covered(draw(len(spans)) * spans) & spans)[:, tested]
         covered += cover.sum(axis=0)
         present += spans[:, tested].sum(axis=0)
         by_row.append([cover.sum(axis=1), spans[:, tested].sum(axis=1)])

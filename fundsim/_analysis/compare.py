@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fundsim._base import canvas, checks
+from fundsim._base.cautions import announce
 from fundsim._base.display import Displayed, Summary, document
-from fundsim._base.estimate import Difference, Estimate, sample_mean
+from fundsim._base.estimate import Difference, Estimate, sample_mean, widened
 from fundsim._base.seeds import Rng
-from fundsim._base.words import counted, percent, period_word
-from fundsim._engine.members import cautions
+from fundsim._base.words import percent
+from fundsim._engine.results.periods import span_in_words
+from fundsim._engine.results.run import Run
 from fundsim._engine.results.simulate import simulate_plan
-from fundsim._engine.results.simulation import Simulation
-from fundsim._engine.running.plan import Detail
-from fundsim._engine.running.runner import Options, Progress
-from fundsim._model.fund import Fund, checked_run
+from fundsim._engine.results.simulation import (
+    Simulation,
+    draw_ruin_curve,
+    provenance,
+    run_of,
+)
+from fundsim._engine.running.blocks import Detail, size_of
+from fundsim._engine.running.options import Options, Progress
+from fundsim._engine.running.planning import cautions_of, plan_for
+from fundsim._model.fund import Fund, checked_run, terms_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,8 +70,8 @@ class Comparison(Displayed):
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw both ruin curves."""
         ax = canvas.axes(ax)
-        self.before._draw_ruin_curve(ax, canvas.COLOURS[0], "-", "before")
-        self.after._draw_ruin_curve(ax, canvas.COLOURS[1], "--", "after")
+        draw_ruin_curve(self.before, ax, canvas.COLOURS[0], "-", "before")
+        draw_ruin_curve(self.after, ax, canvas.COLOURS[1], "--", "after")
         return ax
 
     def _figures(self) -> dict[str, list[Estimate]]:
@@ -73,8 +84,8 @@ class Comparison(Displayed):
     def _summary(self) -> Summary:
         run, (risks, covered) = self.before, self._figures().values()
         rows = [("Chance of ruin", *map(percent, risks)), ("Members covered", *map(str, covered))]
-        span = counted(run.horizon, period_word(run.fund.periods_per_year))
-        notes = (run._provenance(), *dict.fromkeys(run.notes + self.after.notes))
+        span = span_in_words(terms_of(run.fund).calendar, run.horizon)
+        notes = (provenance(run), *dict.fromkeys(run.notes + self.after.notes))
         return Summary(f"Two designs over {span}", rows, ("", "Before", "After", "Change"), notes)
 
 
@@ -94,17 +105,30 @@ def compare(
     funds = checks.instance("before", before, Fund), checks.instance("after", after, Fund)
     horizon = checked_run(before, horizon)[1]
     options = Options.checked(paths, method, rng, threads, executor, progress)
-    plans = [options.plan([fund], horizon, Detail.SUMMARY) for fund in funds]
-    cautions.announce(plans[0].cautions + plans[1].cautions)
+    plans = [plan_for([fund], horizon, options, Detail.SUMMARY) for fund in funds]
+    doubts = [cautions_of(fund, horizon) for fund in funds]
+    announce([*plans[0].cautions, *plans[1].cautions, *doubts[0], *doubts[1]])
     stages = (options.stage(done, 2 * options.paths) for done in (0, options.paths))
     return compared(*map(simulate_plan, funds, plans, stages))
 
 
 def compared(old: Simulation, new: Simulation) -> Comparison:
     """The changes between two runs on the same seed."""
-    was, now = old._outcome.average_covered(), new._outcome.average_covered()
-    if was is None or now is None:
-        covered = Estimate(new.average_covered_mean.value - old.average_covered_mean.value, 0.0)
+    before, after = run_of(old), run_of(new)
+    was, now = (run.outcome.by_path.get("average_covered") for run in (before, after))
+    if was is None or now is None:  # one at least is in closed form
+        means = old.average_covered_mean, new.average_covered_mean
+        covered = Estimate(means[1].value - means[0].value, math.hypot(*(m.stderr for m in means)))
     else:
-        covered = sample_mean(now - was)
-    return Comparison(old, new, Difference.of(old._ruined(), new._ruined()), covered)
+        shifts = (
+            run.outcome.shifts(lambda trial: trial.by_path["average_covered"].mean())
+            for run in (after, before)
+        )
+        covered = widened(sample_mean(now - was), size_of(np.subtract(*shifts)))
+    return Comparison(old, new, risk_change(before, after), covered)
+
+
+def risk_change(before: Run, after: Run, reserve: float | None = None) -> Estimate:
+    """The change in risk between two runs on the same seed, with any pilots' error."""
+    change = Difference.of(before.ruined(reserve), after.ruined(reserve))
+    return widened(change, size_of(after.ruin_shifts(reserve) - before.ruin_shifts(reserve)), -1, 1)

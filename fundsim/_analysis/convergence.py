@@ -5,16 +5,20 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from fundsim._analysis import parameters
+from fundsim._analysis.compare import risk_change
 from fundsim._analysis.sweep import checked_values, table
-from fundsim._base.estimate import Difference
+from fundsim._base.cautions import announce
 from fundsim._base.seeds import Rng
-from fundsim._engine.results.simulate import simulate_plan
-from fundsim._engine.results.simulation import checked_risk
-from fundsim._engine.running.plan import Detail
-from fundsim._engine.running.runner import Options, Progress
-from fundsim._model.amounts import by_period
-from fundsim._model.fund import Fund, checked_run
+from fundsim._engine.results.simulate import simulate_quietly
+from fundsim._engine.results.simulation import (
+    checked_risk,
+    run_of,
+)
+from fundsim._engine.running.blocks import Detail
+from fundsim._engine.running.options import Options, Progress
+from fundsim._engine.running.planning import cautions_of
+from fundsim._model.amounts import price_of
+from fundsim._model.fund import Fund, checked_run, resized, terms_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,29 +40,32 @@ def engine_gap(
     """Both engines' ruin probabilities, with a row for each number of `workers`.
 
     So that the sizes can be compared, expenses grow with the workers, and each size opens with the
-    reserve at which the asymptotic engine gives `risk`. `gap` is asymptotic less exact.
+    reserve at which the asymptotic engine gives `risk`. `gap` is asymptotic less exact. Real
+    members are thinned out or repeated, evenly.
     """
     fund, horizon = checked_run(fund, horizon)
     sizes = checked_values("workers", workers)
     options = Options.checked(paths, "exact", rng, threads, executor, progress)
     shortcut = replace(options, method="asymptotic", progress=None)
     risk, total = checked_risk(risk, options.paths), len(sizes) * options.paths
-    expenses_each = (
-        by_period("expenses", fund.expenses, horizon, fund.periods_per_year) / fund.workers
-    )
-    funds = [parameters.with_value(fund, "workers", size) for size in sizes]
-    funds = [each.replace(expenses=expenses_each * each.workers) for each in funds]
+    expenses = price_of("expenses", fund.expenses, horizon, terms_of(fund).calendar).expected
+    funds = [resized(fund, size) for size in sizes]
+    funds = [each.replace(expenses=expenses / fund.workers * each.workers) for each in funds]
     largest = max(funds, key=lambda each: each.workers)
     options.check_size(largest, horizon, Detail.SUMMARY, sum(sizes) / largest.workers)
+    announce(cautions_of(fund, horizon))
 
     rows: list[dict[str, Any]] = []
-    for each in funds:
-        plan = options.plan([each], horizon, Detail.SUMMARY)
-        asymptotic = simulate_plan(each, shortcut.plan([each], horizon, Detail.SUMMARY), shortcut)
-        exact = simulate_plan(each, plan, options.stage(len(rows) * options.paths, total))
+    for size in funds:
+        each, asymptotic = size, run_of(simulate_quietly(size, horizon, shortcut))
         reserve = asymptotic.required_reserve(risk).value
-        ruined = exact._ruined(reserve), asymptotic._ruined(reserve)
-        gap = Difference.of(*ruined)
+        if size.policy:  # the trustees act on the reserve, so a run speaks only for its own
+            each = size.replace(reserve=reserve)
+            asymptotic = run_of(simulate_quietly(each, horizon, shortcut))
+        stage = options.stage(len(rows) * options.paths, total)
+        exact = run_of(simulate_quietly(each, horizon, stage))
+        ruined = exact.ruined(reserve), asymptotic.ruined(reserve)
+        gap = risk_change(exact, asymptotic, reserve)
         rows.append(
             {
                 "workers": each.workers,

@@ -12,8 +12,7 @@ from fundsim._analysis.sweep import Point, run_groups
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
 from fundsim._base.words import percent
-from fundsim._engine.running.plan import Detail
-from fundsim._engine.running.runner import Options
+from fundsim._engine.running.options import Options, in_closed_form
 from fundsim._model.fund import Fund
 
 _NEAR = (0, 0.25, 0.5, 0.75, 0.9, 1, 1.1, 1.25, 1.5, 2, 4)  # times the fund's own value
@@ -24,8 +23,19 @@ _RANGES = {  # of parameters that have no scale of their own
     "rate": (-0.2, 0.3),
     "escalation": (-0.2, 0.3),
     "economy.sd": (0, 0.4),
-    "economy.persistence": (0, 1),
     "economy.start": (-4, 4),
+    "headcount": (0, 1),
+    "growth": (-0.1, 0.1),
+    "persistence": (0, 1),
+    "correlation": (-1, 1),
+    "interest.mean": (-0.2, 0.3),
+    "interest.sd": (0, 0.4),
+    "premium.sd": (0, 0.15),
+    "claims.cost.sd": (0, 0.15),
+    "claims.cv": (0, 10),
+    "claims.error": (0, 0.5),
+    "policy.contribution": (0, 1),
+    "policy.benefits": (0, 0.9),
 }
 _POINTS_ON_SHARED_DRAWS = 15  # for each crossing, in each round
 
@@ -39,9 +49,11 @@ class Search:
         self, fund: Fund, horizon: int, parameter: str, risk: float, options: Options
     ) -> None:
         self.fund, self.horizon, self.parameter = fund, horizon, parameter
-        self.risk, self.options = risk, options
         self.error = math.sqrt(risk * (1 - risk) / options.paths)
-        self.shared = parameters.is_accounting(parameter) and options.method == "exact"
+        # The closed form draws afresh for each ledger, so trying many at once gains nothing.
+        draws_hours = options.exact or not in_closed_form(fund)
+        self.shared = parameters.is_accounting(parameter) and draws_hours
+        self.risk, self.options = risk, options.remembering() if self.shared else options
         self.points: dict[float, Point] = {}
         self.done, self.expected = 0, options.paths * (4 if self.shared else 24)
 
@@ -66,7 +78,8 @@ class Search:
             note = f"the risk jumps from {' to '.join(ends)}"
         elif math.isnan(high - low):
             note = "the risk levels off too near the target to give an error"
-        return Estimate(value, abs(high - low) / 4, note)
+        pilot = (self.points[safe].pilot_error + self.points[unsafe].pilot_error) / 2
+        return Estimate(value, abs(high - low) / 4 * math.hypot(1, pilot / self.error), note)
 
     def _survey(self, bounds: tuple[float, float] | None) -> None:
         name = self.parameter
@@ -74,12 +87,13 @@ class Search:
         if span:
             self._evaluate(np.linspace(*span, 11).tolist())
         else:
-            own = parameters.value_of(self.fund, name)
+            own = parameters.value_of(self.fund, name) or 0
             scale, least = own if 0 < own < math.inf else 100, 1e-6 * name.endswith("credit")
             for ladder in (_NEAR, _FAR):
                 if not self._bracket(self.risk):
                     largest = 1e6 if least else _LARGEST
-                    self._evaluate(min(max(scale * step, least), largest) for step in ladder)
+                    steps = (min(max(scale * step, least), largest) for step in ladder)
+                    self._evaluate(filter(self._allowed, steps))
         self._check_monotone()
         if not self._bracket(self.risk):
             nearest = min(sorted(self.points), key=lambda x: abs(self._risk_at(x) - self.risk))
@@ -91,16 +105,23 @@ class Search:
             found = percent(self.points[nearest].risk)
             raise Unreachable(f"{finding}; the nearest is {found}, at {nearest:g}")
 
+    def _allowed(self, value: float) -> bool:
+        """Whether the fund can have this value: a projected one has no threshold of 0."""
+        try:
+            parameters.with_value(self.fund, self.parameter, value)
+        except InputError:
+            return False
+        return True
+
     def _evaluate(self, values: Iterable[float]) -> None:
         fresh = sorted(set(values) - set(self.points))
         if not fresh:
             return
         funds = [parameters.with_value(self.fund, self.parameter, value) for value in fresh]
         groups = [funds] if self.shared else [[fund] for fund in funds]
-        plans = [self.options.plan(group, self.horizon, Detail.RISK) for group in groups]
-        done = self.done + len(plans) * self.options.paths
+        done = self.done + len(groups) * self.options.paths
         self.expected = max(self.expected, done + self.options.paths)
-        results = run_groups(groups, plans, self.options.stage(self.done, self.expected))
+        results, _ = run_groups(groups, self.horizon, self.options.stage(self.done, self.expected))
         self.points.update(zip(fresh, (point for group in results for point in group), strict=True))
         self.done = done
 

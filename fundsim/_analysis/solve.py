@@ -10,15 +10,19 @@ from fundsim._analysis import parameters
 from fundsim._analysis.search import Search, Unreachable
 from fundsim._analysis.sweep import checked_values, table
 from fundsim._base import checks
+from fundsim._base.cautions import announce, messages
 from fundsim._base.display import document
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
 from fundsim._base.seeds import Rng
-from fundsim._engine.members import cautions
-from fundsim._engine.results.simulate import simulate_plan
-from fundsim._engine.results.simulation import checked_risk
-from fundsim._engine.running.plan import Detail
-from fundsim._engine.running.runner import Options, Progress
+from fundsim._engine.results.simulate import simulate_quietly
+from fundsim._engine.results.simulation import (
+    checked_risk,
+    run_of,
+)
+from fundsim._engine.running.blocks import Detail
+from fundsim._engine.running.options import Options, Progress
+from fundsim._engine.running.planning import cautions_of, plan_for
 from fundsim._model.fund import Fund, checked_run
 
 if TYPE_CHECKING:
@@ -35,10 +39,11 @@ class Solution(Estimate):
     fund: Fund
     seed: int
     _inputs: dict[str, Any] = field(compare=False)
+    _notes: tuple[str, ...] = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        notes = cautions.assumptions(self.fund)
-        return document("solution", self._inputs, seed=self.seed, **super().to_dict(), notes=notes)
+        figure = super().to_dict()
+        return document("solution", self._inputs, seed=self.seed, **figure, notes=self._notes)
 
 
 def solve(
@@ -62,18 +67,20 @@ def solve(
     """
     fund, horizon = checked_run(fund, horizon)
     parameter = parameters.checked(fund, parameter)
-    if isinstance(parameters.value_of(fund, parameter), int) or "forfeit_after" in parameter:
+    if parameters.is_whole(fund, parameter):
         raise InputError(f"{parameter} takes whole numbers only; use sweep")
     options = Options.checked(paths, method, rng, threads, executor, progress)
     risk, bounds = checked_risk(risk, options.paths), _checked_bounds(bounds)
+    doubts = cautions_of(fund, horizon)
 
     if parameter == "reserve" and bounds is None:
-        plan = options.plan([fund], horizon, Detail.SUMMARY)
-        found = simulate_plan(fund, plan, options).required_reserve(risk)
+        options = options.remembering() if fund.policy else options
+        run = run_of(simulate_quietly(fund, horizon, options))
+        found = replace(run, options=replace(options, progress=None)).required_reserve(risk)
     else:
         found = Search(fund, horizon, parameter, risk, options).run(bounds)
     solved = parameters.with_value(fund, parameter, found.value)
-    cautions.announce(options.plan([solved], horizon, Detail.RISK).cautions)
+    announce(cautions := plan_for([solved], horizon, options, Detail.RISK).cautions + doubts)
     question = {"parameter": parameter, "risk": risk, "bounds": bounds}
     return Solution(
         found.value,
@@ -84,6 +91,7 @@ def solve(
         fund=solved,
         seed=options.seed,
         _inputs=options.inputs(fund, horizon) | question,
+        _notes=messages(cautions),
     )
 
 
@@ -113,8 +121,7 @@ def frontier(
     risk = checked_risk(risk, options.paths)
     options.check_size(fund, horizon, Detail.RISK, runs=len(values))
     funds = [parameters.with_value(fund, name, value) for value in values]
-    plans = (options.plan([each], horizon, Detail.RISK) for each in funds)
-    cautions.announce(caution for plan in plans for caution in plan.cautions)
+    cautions = cautions_of(fund, horizon)
 
     rows = []
     for value, each in zip(values, funds, strict=True):
@@ -123,6 +130,7 @@ def frontier(
             premium = search.run(None)
         except Unreachable as reason:
             premium = Estimate(math.nan, math.nan, str(reason))
+        cautions += plan_for([each], horizon, options, Detail.RISK).cautions
         covered = next(iter(search.points.values())).covered_mean
         rows.append(
             {
@@ -137,7 +145,8 @@ def frontier(
         if progress:
             progress(len(rows) * options.paths, len(funds) * options.paths)
     question = {"parameter": name, "thresholds": values, "risk": risk}
-    return table("frontier", rows, fund, horizon, options, **question)
+    announce(cautions)
+    return table("frontier", rows, fund, horizon, options, cautions, **question)
 
 
 def _checked_bounds(bounds: object) -> tuple[float, float] | None:

@@ -10,14 +10,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fundsim._analysis import parameters
 from fundsim._base import checks, limits, machine
+from fundsim._base.cautions import Caution, announce, messages
 from fundsim._base.display import document
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
 from fundsim._base.seeds import Rng
-from fundsim._engine.members import cautions
-from fundsim._engine.results.simulation import average_covered
-from fundsim._engine.running.plan import Detail, Plan, footprint
-from fundsim._engine.running.runner import Options, Outcome, Progress, run_plans
+from fundsim._engine.results.run import average_covered
+from fundsim._engine.running.blocks import Detail, Outcome
+from fundsim._engine.running.options import Options, Progress, in_closed_form
+from fundsim._engine.running.plan import Plan
+from fundsim._engine.running.planning import cautions_of, footprint, plan_for
+from fundsim._engine.running.runner import run_plans
 from fundsim._model.fund import Fund, checked_run
 
 if TYPE_CHECKING:
@@ -32,6 +35,8 @@ class Point(NamedTuple):
     wait: Estimate
     covered_mean: Estimate
     covered_var: Estimate
+    action: Estimate | None
+    pilot_error: float  # its part of the risk's
 
 
 def sweep(
@@ -63,18 +68,19 @@ def sweep(
     drawn = [(name, axes[name]) for name in order if not parameters.is_accounting(name)]
     accounting = [(name, axes[name]) for name in order if parameters.is_accounting(name)]
     runs = float(math.prod(len(values) for _, values in drawn))
-    if "workers" in axes and options.method == "exact":
+    if "workers" in axes and options.exact:
         runs *= sum(axes["workers"]) / len(axes["workers"]) / fund.workers
     options.check_size(fund, horizon, Detail.RISK, runs)
     bases = dict(_vary(fund, drawn, ()))
     ledgers = math.prod(len(values) for name, values in accounting if name != "reserve")
-    size = sum(footprint(base, horizon, options.method, ledgers) for base in bases.values())
+    size = sum(footprint(base, horizon, options, ledgers) for base in bases.values())
     machine.require_memory(size, "this grid", "use fewer points")
     groups = [dict(_vary(base, accounting, setting)) for setting, base in bases.items()]
-    plans = list(_plans(groups, horizon, options))
-    cautions.announce(caution for plan in plans for caution in plan.cautions)
+    announce(cautions_of(fund, horizon))
 
-    results = run_groups([list(group.values()) for group in groups], plans, options)
+    places = [tuple(sorted(set.intersection(*map(set, group)))) for group in groups]
+    funds = [list(group.values()) for group in groups]
+    results, cautions = run_groups(funds, horizon, options, places)
     points = {
         frozenset(setting): point
         for group, result in zip(groups, results, strict=True)
@@ -82,23 +88,39 @@ def sweep(
     }
     settings = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
     rows = [setting | _columns(points[frozenset(setting.items())]) for setting in settings]
-    return table("sweep", rows, fund, horizon, options, grid=axes)
+    return table("sweep", rows, fund, horizon, options, cautions, grid=axes)
 
 
 def run_groups(
-    groups: Sequence[Sequence[Fund]], plans: Sequence[Plan], options: Options
-) -> list[list[Point]]:
-    """The figures of each fund, for groups of funds and the plan of each group."""
+    groups: Sequence[Sequence[Fund]], horizon: int, options: Options, places: Sequence[Setting] = ()
+) -> tuple[list[list[Point]], list[Caution]]:
+    """The figures of each fund, for groups of funds that differ only in their accounting.
 
-    def points(index: int, outcome: Outcome) -> list[Point]:
-        funds = groups[index]
-        covered = average_covered(funds[0], plans[index].horizon, outcome)
-        return [
-            Point(outcome.ruin_probability(i), outcome.time_to_ruin(i), *covered)
-            for i in range(len(funds))
-        ]
+    Given the groups' `places` in a grid, an error names its place, and the cautions are announced.
+    """
+    plans, shares = list[Plan](), list[tuple[int, list[int]]]()
+    for index, funds in enumerate(groups):
+        # Each fund gets the engine that it would have alone.
+        closed = [not options.exact and in_closed_form(fund) for fund in funds]
+        for kind in set(closed):
+            shares.append((index, [i for i, each in enumerate(closed) if each == kind]))
+            with _naming(places[index] if places else ()):
+                some = [funds[i] for i in shares[-1][1]]
+                plans.append(plan_for(some, horizon, options, Detail.RISK))
+    cautions = [caution for plan in plans for caution in plan.cautions]
+    announce(cautions if places else ())
+    found: list[dict[int, Point]] = [{} for _ in groups]
 
-    return run_plans(plans, options, points)
+    def take(share: int, outcome: Outcome) -> None:
+        index, members = shares[share]
+        covered = average_covered(groups[index][members[0]], horizon, outcome)
+        for row, i in enumerate(members):
+            risk, wait = outcome.ruin_probability(row), outcome.time_to_ruin(row)
+            action = outcome.action_probability(row) if groups[index][i].policy else None
+            found[index][i] = Point(risk, wait, *covered, action, outcome.ruin_pilot_error(row))
+
+    run_plans(plans, options, take)
+    return [[points[i] for i in range(len(points))] for points in found], cautions
 
 
 def table(
@@ -107,15 +129,15 @@ def table(
     fund: Fund,
     horizon: int,
     options: Options,
+    cautions: Iterable[Caution] = (),
     **inputs: object,
 ) -> pd.DataFrame:
     """A DataFrame that carries its inputs and seed in `attrs`, for exports and plots."""
     import pandas as pd
 
     frame, run = pd.DataFrame(rows), options.inputs(fund, horizon)
-    frame.attrs.update(
-        document(kind, run | inputs, seed=options.seed, notes=cautions.assumptions(fund))
-    )
+    notes = messages([*cautions, *cautions_of(fund, horizon)])
+    frame.attrs.update(document(kind, run | inputs, seed=options.seed, notes=notes))
     return frame
 
 
@@ -132,8 +154,9 @@ def checked_grid(fund: Fund, grid: object) -> dict[str, list[float]]:
     if not isinstance(grid, Mapping) or not grid:
         raise checks.refuse("grid", 'a mapping such as {"reserve": [1e5, 2e5]}', grid)
     axes = {parameters.checked(fund, name): checked_values(name, grid[name]) for name in grid}
-    if twice := [name for name in axes if f"{name}.start" in axes]:
-        raise InputError(f"grid has {twice[0]} and {twice[0]}.start, which are the same number")
+    if twice := [name for name in axes if parameters.alias(name) in axes]:
+        both = f"{twice[0]} and {parameters.alias(twice[0])}"
+        raise InputError(f"grid has {both}, which are the same number")
     if (count := math.prod(map(len, axes.values()))) > limits.GRID_POINTS:
         raise InputError(f"grid has {count:,} points; the limit is {limits.GRID_POINTS:,}")
     return axes
@@ -152,13 +175,6 @@ def _vary(
         yield from _vary(changed, rest, longer)
 
 
-def _plans(groups: Iterable[dict[Setting, Fund]], horizon: int, options: Options) -> Iterator[Plan]:
-    for group in groups:
-        shared = set.intersection(*map(set, group))
-        with _naming(tuple(sorted(shared))):
-            yield options.plan(list(group.values()), horizon, Detail.RISK)
-
-
 @contextmanager
 def _naming(setting: Setting) -> Iterator[None]:
     """Say at which point of the grid an error arose."""
@@ -170,7 +186,7 @@ def _naming(setting: Setting) -> Iterator[None]:
 
 
 def _columns(point: Point) -> dict[str, float]:
-    return {
+    columns = {
         "ruin_probability": point.risk.value,
         "ruin_stderr": point.risk.stderr,
         "time_to_ruin": point.wait.value,
@@ -180,3 +196,6 @@ def _columns(point: Point) -> dict[str, float]:
         "average_covered_mean_stderr": point.covered_mean.stderr,
         "average_covered_var_stderr": point.covered_var.stderr,
     }
+    if point.action:
+        columns |= {"action_probability": point.action.value, "action_stderr": point.action.stderr}
+    return columns

@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fundsim._analysis.compare import risk_change
 from fundsim._base import canvas, checks
+from fundsim._base.cautions import announce
 from fundsim._base.display import Displayed, Summary, document
-from fundsim._base.estimate import Difference, Estimate
+from fundsim._base.estimate import Estimate
 from fundsim._base.seeds import Rng
 from fundsim._base.words import counted, dollars, percent, period_word
-from fundsim._engine.members import cautions
+from fundsim._engine.members.closed_form import obstacle
 from fundsim._engine.results.moments import Moments, quiet_moments
-from fundsim._engine.results.simulate import simulate_plan
-from fundsim._engine.results.simulation import Simulation
-from fundsim._engine.running.plan import METHODS, Detail
-from fundsim._engine.running.runner import Options, Progress
-from fundsim._model.fund import Fund, checked_run
+from fundsim._engine.results.periods import span_in_words
+from fundsim._engine.results.simulate import simulate_quietly
+from fundsim._engine.results.simulation import (
+    Simulation,
+    draw_ruin_curve,
+    run_of,
+)
+from fundsim._engine.running.blocks import Detail
+from fundsim._engine.running.options import METHODS, Options, Progress
+from fundsim._engine.running.planning import cautions_of, plan_for
+from fundsim._model.fund import Fund, checked_run, terms_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,12 +46,13 @@ class Validation(Displayed):
     """`difference` is the asymptotic ruin probability less the exact one. The `verdict` is "agree"
     if its 95% interval lies within ± `tolerance`, "differ" if outside, and else "inconclusive".
 
-    `curve_gap` is the largest gap between the ruin curves, and `seconds` is by method.
+    `curve_gap` is the largest gap between the ruin curves, and `seconds` is by method. `moments`
+    is None for a fund with no closed form.
     """
 
     exact: Simulation
     asymptotic: Simulation
-    moments: Moments
+    moments: Moments | None
     verdict: str
     difference: Estimate
     tolerance: float
@@ -56,11 +66,13 @@ class Validation(Displayed):
     @property
     def moment_gaps(self) -> dict[str, dict[str, float]]:
         """By method and figure, the largest gap from the closed form in any period, in standard
-        errors. Up to about 4 is chance."""
+        errors. Up to about 4 is chance. With no closed form, the shortcut's from the exact run."""
         drawn = {"exact": ("reserve", "covered"), "asymptotic": ("reserve",)}
+        if self.moments is None:
+            drawn = {"asymptotic": drawn["exact"]}
         return {
             method: {
-                name: _largest_gap(getattr(self, method), self.moments, name)
+                name: _largest_gap(getattr(self, method), self.moments or self.exact, name)
                 for quantity in quantities
                 for name in (f"{quantity}_mean", f"{quantity}_var")
             }
@@ -69,9 +81,18 @@ class Validation(Displayed):
 
     def to_frame(self) -> pd.DataFrame:
         """Each engine's figures and the closed form's, with a row for each period."""
-        frame = self.exact.to_frame().add_prefix("exact_")
-        frame = frame.join(self.asymptotic.to_frame().add_prefix("asymptotic_"))
-        return frame.join(self.moments.to_frame().add_prefix("closed_form_"))
+        results = {
+            "exact_": self.exact,
+            "asymptotic_": self.asymptotic,
+            "closed_form_": self.moments,
+        }
+        first, *others = (
+            result.to_frame().drop(columns="date", errors="ignore").add_prefix(prefix)
+            for prefix, result in results.items()
+            if result
+        )
+        frame = first.join([*others])
+        return frame.assign(date=self.exact.dates) if self.exact.dates else frame
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, ready for strict JSON."""
@@ -85,42 +106,32 @@ class Validation(Displayed):
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw both engines' ruin curves."""
         ax = self.exact.plot(ax)
-        self.asymptotic._draw_ruin_curve(ax, canvas.COLOURS[1], "--")
+        draw_ruin_curve(self.asymptotic, ax, canvas.COLOURS[1], "--")
         return ax
 
-    def _summary(self, timed: bool = True) -> Summary:
-        exact, closed, gaps = self.exact, self.moments, self.moment_gaps
-        runs, fund = (exact, self.asymptotic), exact.fund
-        period = period_word(fund.periods_per_year)
-        rows = [
-            ("Chance of ruin", *(percent(run.ruin_probability) for run in runs), ""),
-            (f"Mean {period}s to ruin, if ruined", *(str(run.time_to_ruin) for run in runs), ""),
-            (
-                "Closing reserve, mean",
-                *(dollars(run._closing_mean()) for run in runs),
-                dollars(closed.reserve_mean[-1]),
-            ),
-            (
-                "Closing reserve, standard deviation",
-                *(dollars(run._closing_sd()) for run in runs),
-                dollars(closed.reserve_var[-1] ** 0.5),
-            ),
-            (
-                "Members covered, mean",
-                *(str(exact.average_covered_mean), "", f"{closed.average_covered_mean:,.3f}"),
-            ),
-            (
-                "Members covered, variance",
-                *(str(exact.average_covered_var), "", f"{closed.average_covered_var:,.3f}"),
-            ),
-            (
-                "Worst gap from the closed form",
-                *(f"{max(gaps[method].values()):.1f} standard errors" for method in METHODS),
-                "",
-            ),
-        ]
-        if timed:
-            rows.append(("Time taken", *(f"{self.seconds[name]:.3g} s" for name in METHODS), ""))
+    def _summary(self) -> Summary:
+        exact, closed, fund = self.exact, self.moments, self.exact.fund
+        runs, period = (exact, self.asymptotic), period_word(fund.periods_per_year)
+        figures: dict[str, Callable[[Simulation], object]] = {
+            "Chance of ruin": lambda run: percent(run.ruin_probability),
+            f"Mean {period}s to ruin, if ruined": lambda run: run.time_to_ruin,
+            "Closing reserve, mean": lambda run: dollars(run_of(run).closing_mean()),
+            "Closing reserve, standard deviation": lambda run: dollars(run_of(run).closing_sd()),
+            "Members covered, mean": lambda run: run.average_covered_mean,
+            "Members covered, variance": lambda run: run.average_covered_var,
+        }
+        rows = [[name, *(str(figure(run)) for run in runs)] for name, figure in figures.items()]
+        header = ["", "Exact", "Asymptotic"]
+        if closed:
+            worst = (f"{max(self.moment_gaps[m].values()):.1f} standard errors" for m in METHODS)
+            rows.append(["Worst gap from the closed form", *worst])
+        rows.append(["Time taken", *(f"{self.seconds[name]:.3g} s" for name in METHODS)])
+        if closed:
+            reserve = dollars(closed.reserve_mean[-1]), dollars(closed.reserve_var[-1] ** 0.5)
+            covered = f"{closed.average_covered_mean:,.3f}", f"{closed.average_covered_var:,.3f}"
+            column = ["Closed form", "", "", *reserve, *covered, "", ""]
+            for row, cell in zip([header, *rows], column, strict=True):
+                row.append(cell)
         low, high = (100 * end for end in self.difference.interval())
         notes = (
             f"Verdict: {self.verdict}. {_ADVICE[self.verdict]}",
@@ -130,8 +141,8 @@ class Validation(Displayed):
             f"{counted(exact.paths, 'path')} each, seed {self.seed}. ± is one standard error.",
             *self.asymptotic.notes,
         )
-        size = f"{counted(fund.workers, 'member')}, {counted(exact.horizon, period)}"
-        header = ("", "Exact", "Asymptotic", "Closed form")
+        span = span_in_words(terms_of(fund).calendar, exact.horizon)
+        size = f"{counted(fund.workers, 'member')}, {span}"
         return Summary(f"{fund.name or 'Fund'}: {size}", rows, header, notes)
 
 
@@ -153,24 +164,36 @@ def validate(
     rtol, atol = checks.number("rtol", rtol, 0), checks.number("atol", atol, 0, 1)
     options = Options.checked(paths, "exact", rng, threads, executor, progress)
     # Whether the normal limit holds is the question here, so a doubt about it is only noted.
-    cautions.announce(options.plan([fund], horizon, Detail.SUMMARY).cautions)
+    announce(
+        plan_for([fund], horizon, options, Detail.SUMMARY).cautions + cautions_of(fund, horizon)
+    )
 
     runs, seconds = {}, {}
     for stage, method in enumerate(reversed(METHODS)):  # the one that may refuse goes first
         its = replace(options.stage(stage * options.paths, 2 * options.paths), method=method)
         started = time.perf_counter()
-        runs[method] = simulate_plan(fund, its.plan([fund], horizon, Detail.SUMMARY), its)
+        runs[method] = simulate_quietly(fund, horizon, its)
         seconds[method] = time.perf_counter() - started
 
-    exact, asymptotic = runs["exact"], runs["asymptotic"]
-    difference = Difference.of(exact._ruined(), asymptotic._ruined())
+    return validation_of(runs["exact"], runs["asymptotic"], seconds, rtol, atol)
+
+
+def validation_of(
+    exact: Simulation,
+    asymptotic: Simulation,
+    seconds: dict[str, float],
+    rtol: float = 0.1,
+    atol: float = 0.002,
+) -> Validation:
+    """The verdict on two runs of one fund, with the same seed and paths."""
+    fund, difference = exact.fund, risk_change(run_of(exact), run_of(asymptotic))
     tolerance = max(atol, rtol * exact.ruin_probability.value)
     gaps = np.abs(asymptotic.ruin_curve - exact.ruin_curve)
     errors = np.hypot(asymptotic.ruin_curve_stderr, exact.ruin_curve_stderr)
     return Validation(
         exact=exact,
         asymptotic=asymptotic,
-        moments=quiet_moments(fund, horizon),
+        moments=None if obstacle(fund) else quiet_moments(fund, exact.horizon),
         verdict=_verdict(*difference.interval(), tolerance),
         difference=difference,
         tolerance=tolerance,
@@ -185,8 +208,9 @@ def _verdict(low: float, high: float, tolerance: float) -> str:
     return "differ" if low > tolerance or high < -tolerance else "inconclusive"
 
 
-def _largest_gap(run: Simulation, closed: Moments, name: str) -> float:
-    expected, error = getattr(closed, name), getattr(run, f"{name}_stderr")
+def _largest_gap(run: Simulation, other: Moments | Simulation, name: str) -> float:
+    expected = getattr(other, name)
+    error = np.hypot(getattr(run, f"{name}_stderr"), getattr(other, f"{name}_stderr", 0))
     # Where nothing varies, what is left is rounding, or an event too rare to have been drawn.
     measurable = error > 1e-12 * np.abs(expected)
     return float(

@@ -67,3 +67,7 @@ def document(kind: str, inputs: Mapping[str, object], **fields: object) -> dict[
     """A result as strict JSON, under the format's and the release's numbers."""
     heading = {"format": RESULT_FORMAT, "fundsim": VERSION, "kind": kind, "inputs": inputs}
     return {name: json_ready(item) for name, item in (heading | fields).items()}
+
+
+def summary_of(result: Displayed) -> Summary:
+    return result._summary()

@@ -138,6 +138,31 @@ class Quantile(Estimate):
         return float(low), float(high)
 
 
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Widened(Estimate):
+    """An estimate with a further, independent error."""
+
+    inner: Estimate
+    extra: float
+    bounds: tuple[float, float]
+
+    def _interval(self, tail: float) -> tuple[float, float]:
+        (low, high), reach = self.inner._interval(tail), float(special.ndtri(tail)) * self.extra
+        return (
+            max(self.value - math.hypot(self.value - low, reach), self.bounds[0]),
+            min(self.value + math.hypot(high - self.value, reach), self.bounds[1]),
+        )
+
+
+def widened(
+    inner: Estimate, extra: float, low: float = -math.inf, high: float = math.inf
+) -> Estimate:
+    if not extra:
+        return inner
+    stderr, note = math.hypot(inner.stderr, extra), inner.note * math.isnan(inner.stderr)
+    return Widened(inner.value, stderr, note, inner=inner, extra=float(extra), bounds=(low, high))
+
+
 def sample_mean(sample: Floats) -> Estimate:
     """The mean of independent draws."""
     if len(sample) < 2:

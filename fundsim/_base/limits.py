@@ -14,4 +14,6 @@ SCENARIO_BYTES = 2**22
 
 DRAWS = 10**15  # in one call: about a week of one core
 TABLE_CELLS = 20_000_000  # horizon times band, or horizon times distinct ages
+CLAIM_CELLS = 200_000  # horizon times the cuts in benefits that a policy may make
+PILOT_HORIZON = 600  # the shortcut that a pilot fits has a dense covariance too
 ECONOMY_HORIZON = 5_000  # an economy makes the covariance dense, so moments cost the square

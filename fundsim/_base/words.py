@@ -1,6 +1,7 @@
 """Figures and periods as a trustee would read them."""
 
 import math
+from collections.abc import Iterable
 
 from fundsim._base.estimate import Estimate, Proportion
 
@@ -11,8 +12,18 @@ def period_word(periods_per_year: int) -> str:
     return _PERIODS.get(periods_per_year, "period")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.15g} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[str]) -> str:
+    *most, last = list(items) or [""]
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def price(amount: float) -> str:
+    """An input, with its cents if it has any."""
+    return f"${amount:,.0f}" if amount == round(amount) else f"${amount:,.2f}"
 
 
 def dollars(amount: float | Estimate) -> str:
@@ -33,6 +44,8 @@ def percent(share: float | Estimate, brief: bool = False) -> str:
             else f"under {100 * high:.2g}%"
         )
         return bound if brief else f"{share.value:.0%} ({bound}, with 95% confidence)"
+    if math.isnan(share.value):
+        return "NaN"
     value, stderr = 100 * share.value, 100 * share.stderr
     decimals = max(0, 1 - math.floor(math.log10(stderr))) if stderr > 0 else 2
     return f"{value:.{decimals}f}% ± {stderr:.{decimals}f}%"

@@ -1,7 +1,6 @@
 """The commands."""
 
 import platform
-import re
 from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
@@ -16,10 +15,13 @@ from fundsim._base import checks, limits, machine
 from fundsim._base.display import Summary, document
 from fundsim._base.estimate import Proportion
 from fundsim._base.words import counted, percent, period_word
+from fundsim._cli import records
 from fundsim._cli.common import (
     FILE,
+    Chart,
     Commands,
     Output,
+    chart_option,
     json_option,
     method_option,
     output_options,
@@ -27,32 +29,20 @@ from fundsim._cli.common import (
     risk_option,
     running,
     scenario_options,
-    seed_option,
     together,
 )
+from fundsim._engine.results.periods import span_in_words
 from fundsim._files.writing import write_atomically
+from fundsim._model.fund import terms_of
 
 NO_AGREEMENT = 1
-
-hours_options = together(
-    click.argument("file", metavar="HOURS", type=FILE),
-    *(
-        click.option(f"--{name}-column", name, metavar="HEADING", help=f"The column of {what}.")
-        for name, what in (
-            ("member", "IDs"),
-            ("period", "periods"),
-            ("year", "years"),
-            ("hours", "hours"),
-        )
-    ),
-    click.option("--sheet", help="The workbook's sheet."),
-    click.option("--periods-per-year", type=int, help="Where the periods do not show it."),
-    click.option("--day-first/--month-first", default=None, help="How to read 01/02/2024."),
-    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
-)
+_SETTINGS = {
+    "help_option_names": ["-h", "--help"],
+    "token_normalize_func": lambda word: word.replace("_", "-"),
+}
 
 
-@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=Commands, context_settings=_SETTINGS)
 @click.version_option(fs.__version__, prog_name="fundsim")
 def main() -> None:
     """Ruin risk and coverage for multi-employer health and welfare funds.
@@ -61,11 +51,24 @@ def main() -> None:
     """
 
 
+for command in (records.fit, records.backtest, records.hindcast):
+    main.add_command(command)
+
+
 @main.command()
-@together(scenario_options, method_option, output_options)
-def run(as_json: bool, output: Path | None, **given: Any) -> None:
+@together(scenario_options, method_option)
+@click.option(
+    "--precision",
+    type=float,
+    help="Give only the chance of ruin, with a standard error of this share of it, such as 0.01.",
+)
+@output_options
+def run(precision: float | None, as_json: bool, output: Path | None, **given: Any) -> None:
     """Simulate a scenario."""
     out = Output(as_json, output)
+    if precision is not None:
+        _run_to_precision(precision, out, given)
+        return
     with running(**given) as (_, options):
         result = fs.simulate(**options)
     fund = result.fund
@@ -74,9 +77,48 @@ def run(as_json: bool, output: Path | None, **given: Any) -> None:
         return
     year, paths = fund.periods_per_year, min(result.paths, 100_000)
     value = fs.present_value(
-        fund.injured, fund.interest, periods_per_year=year, paths=paths, rng=result.seed
+        fund.injured,
+        terms_of(fund).returns.mean,
+        periods_per_year=year,
+        paths=paths,
+        rng=result.seed,
     )
     out.give(result, f"{result}\n\n{value}", injured_present_value=value)
+
+
+def _run_to_precision(rtol: float, out: Output, given: dict[str, Any]) -> None:
+    if given.pop("paths") is not None or given.pop("method") == "asymptotic":
+        raise fs.InputError("--precision chooses its own paths, and is for the exact model")
+    with running(**given) as (scenario, options):
+        risk = fs.ruin_probability(rtol=rtol, **options)
+    span = span_in_words(terms_of(scenario.fund).calendar, options["horizon"])
+    figure = percent(risk) + f" ({risk.note})" * bool(risk.note)
+    notes = (f"Seed {risk.seed}. ± is one standard error.", *risk.notes)
+    rows = [(f"Chance of ruin within {span}", figure)]
+    out.give(risk, Summary(scenario.fund.name or "Fund", rows, notes=notes).text())
+
+
+@main.command("risk-sources")
+@together(scenario_options, method_option, chart_option, output_options)
+def risk_sources(chart: Path | None, as_json: bool, output: Path | None, **given: Any) -> None:
+    """Show where the risk comes from."""
+    out, drawing = Output(as_json, output), Chart(chart)
+    with running(**given) as (_, options):
+        table = fs.risk_sources(**options)
+
+    def share(row: Any, name: str) -> str:
+        return percent(fs.Estimate(row[name], row[f"{name}_stderr"]))
+
+    rows = [
+        (row["source"], share(row, "ruin_without"), share(row, "variance_share"))
+        for row in table.to_dict("records")
+    ]
+    whole = table.attrs["ruin_probability"]
+    title = f"The chance of ruin is {percent(fs.Estimate(whole['value'], whole['stderr']))}"
+    header = ("Source", "Chance of ruin without it", "Share of the last reserve's variance")
+    notes = (f"Seed {table.attrs['seed']}. ± is one standard error.", *table.attrs["notes"])
+    out.give(table, Summary(title, rows, header, notes).text())
+    drawing.save(1, lambda axes: fs.plots.risk_sources(table, axes[0]))
 
 
 @main.command()
@@ -119,7 +161,7 @@ def sweep(axes: tuple[str, ...], as_json: bool, output: Path | None, **given: An
     rows = [
         (
             *(f"{row[name]:,.10g}" for name in names),
-            percent(Proportion.of(round(row["ruin_probability"] * paths), paths), brief=True),
+            _risk_in_words(row["ruin_probability"], row["ruin_stderr"], paths),
             str(fs.Estimate(row["time_to_ruin"], row["time_to_ruin_stderr"])),
             str(fs.Estimate(row["average_covered_mean"], row["average_covered_mean_stderr"])),
         )
@@ -150,7 +192,7 @@ def solve(as_json: bool, output: Path | None, **given: Any) -> None:
     span = counted(options["horizon"], period_word(scenario.fund.periods_per_year))
     now = parameters.value_of(scenario.fund, found.parameter)
     title = f"For a {percent(found.risk)} chance of ruin within {span}:"
-    rows = [(found.parameter, f"{found}", f"(now {now:,.10g})")]
+    rows = [(found.parameter, f"{found}", "" if now is None else f"(now {now:,.10g})")]
     notes = (f"Seed {found.seed}. ± is one standard error.", *found.to_dict()["notes"])
     out.give(found, Summary(title, rows, notes=notes).text())
 
@@ -165,56 +207,6 @@ def report(as_json: bool, output: Path | None, **given: Any) -> None:
     with running(**given) as (_, options):
         result = fs.write_report(path=target, **options)
     Output(as_json).give(result, f"Wrote {target}", report=str(target))
-
-
-@main.command()
-@together(hours_options, output_options)
-def fit(file: Path, as_json: bool, output: Path | None, **reading: Any) -> None:
-    """Check a file of members' hours, and fit normal hours to it."""
-    out = Output(as_json, output)
-    protect(file, output)
-    history = _read_hours(file, reading)
-    hours, workers = fs.NormalHours.fit(history), int(history.active.sum())
-    means = [round(mean, 2) for mean in hours._means(1, history.periods_per_year).tolist()]
-    text = (
-        f"{history}\n\nFor a scenario that starts after {history.periods[-1]}:\n\n"
-        f"[fund]\nworkers = {workers}\nperiods_per_year = {history.periods_per_year}\n\n"
-        f"[hours]\nmean = {means if len(means) > 1 else means[0]}\nsd = {hours.sd:.2f}"
-    )
-    fitted = document("fit", {"file": file.name}, workers=workers, mean=hours.mean, sd=hours.sd)
-    out.give(history, text, **fitted)
-
-
-@main.command()
-@hours_options
-@click.option("--hours", "threshold", type=float, help="The hours that earn coverage.")
-@click.option("--periods", type=int, help="The periods in which to work them.")
-@click.option("--lag", default=0, help="Periods between the window and the coverage.")
-@click.option("--scenario", type=FILE, help="Take the rule from this scenario instead.")
-@together(seed_option, output_options)
-def backtest(
-    file: Path,
-    threshold: float | None,
-    periods: int | None,
-    lag: int,
-    scenario: Path | None,
-    seed: int | None,
-    as_json: bool,
-    output: Path | None,
-    **reading: Any,
-) -> None:
-    """Set real coverage beside each hours model's prediction."""
-    out = Output(as_json, output)
-    protect(file, output)
-    history = _read_hours(file, reading)
-    if scenario and threshold is None and periods is None and not lag:
-        # A scenario counts its periods from the end of the history, and a backtest from the start.
-        rule = fs.load_scenario(scenario).fund.rule._counted_from_earlier(len(history.periods))
-    elif not scenario and threshold is not None and periods is not None:
-        rule = fs.Lookback(hours=threshold, periods=periods, lag=lag)
-    else:
-        raise fs.InputError("give the rule as --hours and --periods, or as --scenario")
-    out.give(fs.backtest(history, rule, rng=seed))
 
 
 @main.command()
@@ -248,18 +240,9 @@ def info(as_json: bool) -> None:
     Output(as_json).give(document("info", {}, **facts), Summary("fundsim", rows).text())
 
 
-def _read_hours(file: Path, reading: dict[str, Any]) -> fs.History:
-    """`read_hours`, with the remedies in its errors worded as this command's options."""
-    try:
-        return fs.read_hours(file, **reading)
-    except fs.InputError as error:
-        message = str(error).replace("day_first=False", "--month-first")
-        message = re.sub(r"day_first=(True)?", "--day-first", message)
-        for option in click.get_current_context().command.params:
-            if option.name in reading:
-                message = re.sub(rf"\b{option.name}=(?=[\w'])", f"{option.opts[0]} ", message)
-                message = re.sub(rf"\b{option.name}=", option.opts[0], message)
-        raise fs.InputError(message) from None
+def _risk_in_words(risk: float, stderr: float, paths: int) -> str:
+    figure = fs.Estimate(risk, stderr) if stderr else Proportion.of(round(risk * paths), paths)
+    return percent(figure, brief=True)
 
 
 def _axis(text: str) -> tuple[str, Any]:

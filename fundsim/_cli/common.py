@@ -12,12 +12,13 @@ from typing import Any, TypeVar
 
 import click
 
+from fundsim._base import checks
 from fundsim._base.errors import ClusterError, InputError, one_line
 from fundsim._base.extras import require
-from fundsim._engine.running.plan import METHODS
-from fundsim._engine.running.runner import Progress
+from fundsim._engine.running.options import METHODS, Progress
 from fundsim._files.export import checked_target, to_json, write_result
 from fundsim._files.scenario import Scenario, load_scenario
+from fundsim._files.writing import check_writable, write_atomically
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path)
@@ -40,6 +41,7 @@ method_option = click.option("--method", type=click.Choice(METHODS), help="[defa
 risk_option = click.option(
     "--risk", default=0.05, show_default=True, help="The target chance of ruin."
 )
+chart_option = click.option("--chart", type=FILE, help="Also draw a .png, .svg or .pdf file.")
 output_options = together(
     json_option,
     click.option("--output", "-o", type=FILE, help="Also write a .csv, .json or .xlsx file."),
@@ -102,6 +104,29 @@ class Output:
             click.echo(printed)
         if self.file:
             write_result(result, self.file, extra)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Where a chart goes, if anywhere. Made before the run, as an `Output` is."""
+
+    file: Path | None
+
+    def __post_init__(self) -> None:
+        if self.file:
+            checks.choice("the chart's ending", self.file.suffix.lower(), (".png", ".svg", ".pdf"))
+            check_writable(self.file)
+            require("matplotlib", "report")
+
+    def save(self, panels: int, draw: Callable[[Any], object]) -> None:
+        if not self.file:
+            return
+        size = (2 + 5 * panels, 4.2)
+        figure = require("matplotlib.figure", "report").Figure(size, layout="constrained")
+        draw(figure.subplots(1, panels, squeeze=False)[0])
+        image = io.BytesIO()
+        figure.savefig(image, format=self.file.suffix.lower()[1:], dpi=150)
+        write_atomically(self.file, image.getvalue())
 
 
 def protect(source: Path, target: Path | None) -> None:

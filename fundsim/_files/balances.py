@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fundsim._base.arrays import Bools
 from fundsim._base.errors import InputError
@@ -71,7 +71,7 @@ def _opening(roster: Roster) -> Opening:
     # A number this large is an ID in the wrong column, which the total would then show.
     wrong = (balances < 0) | (balances >= 1e6)
     roster.refuse(wrong, "the balance in row {} is not a number from 0 to 999,999")
-    flags = {name: _flags(roster, name, index) for name, index in columns.items()}
+    flags: dict[str, Any] = {name: _flags(roster, name, index) for name, index in columns.items()}
     return Opening(balances=balances, **flags)
 
 

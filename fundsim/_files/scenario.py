@@ -1,7 +1,5 @@
 """Scenario files: a fund and a horizon in TOML. docs/scenarios.md lists the keys."""
 
-import dataclasses
-import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,29 +7,26 @@ from typing import Any
 
 from fundsim._analysis.sweep import checked_grid
 from fundsim._base import checks, limits
-from fundsim._base.errors import InputError
+from fundsim._base.errors import FundsimWarning, InputError, warn
 from fundsim._base.reading import PathLike, as_path
 from fundsim._base.seeds import resolve_seed
 from fundsim._base.version import SCENARIO_FORMAT
+from fundsim._base.words import period_word
 from fundsim._engine.ledger.ledger import Ledger
-from fundsim._engine.running.plan import METHODS
-from fundsim._files.balances import read_balances
-from fundsim._files.hours import read_hours
+from fundsim._engine.running.options import METHODS
+from fundsim._files import parts
 from fundsim._files.sections import Folder, read_toml, section, within
-from fundsim._model.amounts import Trend
-from fundsim._model.bank import HourBank
-from fundsim._model.economy import Economy, Stress
-from fundsim._model.fund import AMOUNTS, Fund
+from fundsim._model.economy import Economy
+from fundsim._model.fund import AMOUNTS, Fund, from_record
 from fundsim._model.history import History
-from fundsim._model.hours import NormalHours, ResampledHours
-from fundsim._model.injured import InjuredLives
-from fundsim._model.opening import Opening
-from fundsim._model.rules import AnyOf, Lookback, Rule
-from fundsim.mortality import LifeTable
+from fundsim._model.hours import HoursModel, supply_of
+from fundsim._model.policy import Policy
+from fundsim._model.returns import Returns
 
 _SETTINGS = ("format", "name", "paths", "seed", "method")
-_TABLES = ("economy", "stress", "injured", "opening", "sweep")
-_RULES = {"lookback": Lookback, "hour-bank": HourBank}
+_TABLES = ("economy", "stress", "injured", "opening", "claims", "policy", "sweep")
+_OPTIONAL = ("workers", "expenses", "interest", "periods_per_year", "name", "start", "floor")
+_IN_FUND = ("claims", "policy")
 
 
 @dataclass(frozen=True)
@@ -61,7 +56,7 @@ def load_scenario(path: PathLike) -> Scenario:
         top = section(content, ("horizon", "fund", "hours", "rule"), _SETTINGS + _TABLES)
         horizon = checks.whole("horizon", top["horizon"], 1, limits.HORIZON)
         with within("[hours]"):
-            hours, history = _hours(top["hours"], folder)
+            hours, history = parts.hours(top["hours"], folder)
         fund = _fund(top, hours, history, folder)
         with within("[fund]"):
             Ledger.of(fund, horizon)
@@ -81,132 +76,60 @@ def load_scenario(path: PathLike) -> Scenario:
         )
 
 
-def _fund(
-    top: dict[str, Any],
-    hours: NormalHours | ResampledHours,
-    history: History | None,
-    folder: Folder,
-) -> Fund:
-    parts: dict[str, Any] = {"hours": hours, "name": top.get("name", "")}
+def _fund(top: dict[str, Any], hours: HoursModel, history: History | None, folder: Folder) -> Fund:
     if "economy" in top and "stress" in top:
         raise InputError("give [economy] or [stress], not both")
-    if history:
-        parts |= {
-            "workers": int(history.active.sum()),
-            "periods_per_year": history.periods_per_year,
-        }
+    found = {"hours": hours, "name": top.get("name", "")}
+    found |= from_record(hours, history) if history else {}
     with within("[fund]"):
-        optional = ("workers", "expenses", "interest", "periods_per_year", "name")
-        given = section(top["fund"], ("contribution_rate", "premium", "reserve"), optional)
-        for name in AMOUNTS:
-            if isinstance(given.get(name), dict):
-                with within(name):
-                    given[name] = _made(Trend, given[name])
-        year = (parts | given).get("periods_per_year", 12)
-        if history and year != history.periods_per_year:
-            raise checks.refuse(
-                "periods_per_year", f"the history's {history.periods_per_year}", year
-            )
+        given = section(
+            top["fund"], ("contribution_rate", "premium", "reserve"), (*_OPTIONAL, *_IN_FUND)
+        )
+        # These may be written as Fund's arguments are, or as tables of their own.
+        for name in _IN_FUND:
+            if name in given and top.setdefault(name, table := given.pop(name)) is not table:
+                raise InputError(f"give {name} here or as [{name}], not both")
+        given = parts.with_trends(given, AMOUNTS)
+        if isinstance(given.get("interest"), dict):
+            with within("interest"):
+                given["interest"] = parts.made(Returns, given["interest"])
+        year = _periods_per_year(given, history)
 
     builders: dict[str, Callable[[Any], object]] = {
-        "rule": _rule,
-        "economy": lambda table: _made(Economy, table),
-        "stress": lambda table: _stress(table, year),
-        "injured": lambda table: _injured(table, folder),
-        "opening": lambda table: _opening(table, history, folder),
+        "rule": parts.rule,
+        "economy": lambda table: parts.made(Economy, table),
+        "stress": lambda table: parts.stress(table, year),
+        "injured": lambda table: parts.injured(table, folder),
+        "opening": lambda table: parts.opening(table, history, hours, folder),
+        "claims": lambda table: parts.claims(table, folder),
+        "policy": lambda table: parts.made(Policy, table),
     }
     for name, build in builders.items():
         if name in top:
             with within(f"[{name}]"):
-                parts["economy" if name == "stress" else name] = build(top[name])
-    if "opening" in parts:
-        parts["workers"] = parts["opening"].members
+                found["economy" if name == "stress" else name] = build(top[name])
+    if "opening" in top and not supply_of(hours).from_today:
+        found["workers"] = found["opening"].members
     with within("[fund]"):
-        if "workers" not in parts | given:
+        if "workers" not in found | given:
             raise InputError("workers must be given, unless [hours] names a history")
-        return Fund(**(parts | given))
+        return Fund(**(found | given))
 
 
-def _hours(table: object, folder: Folder) -> tuple[NormalHours | ResampledHours, History | None]:
-    given = section(table, (), ("mean", "sd", "history", "kind", "read"))
-    kind = checks.choice("kind", given.pop("kind", "normal"), ("normal", "resampled"))
-    if "history" not in given:
-        if kind == "resampled" or "read" in given:
-            raise InputError("history must be given")
-        return _made(NormalHours, given), None
-    if "mean" in given or "sd" in given:
-        raise InputError("give a history, or a mean and an sd, not both")
-    with within("read"):
-        options = section(given.get("read", {}), (), _keywords(read_hours))
-    history = read_hours(folder.file("history", given["history"]), **options)
-    return NormalHours.fit(history) if kind == "normal" else ResampledHours(history), history
-
-
-def _rule(table: object, kinds: tuple[str, ...] = (*_RULES, "any-of")) -> Rule:
-    keys = {"kind", "rules", *Lookback._names(), *HourBank._names()}
-    given = section(table, (), sorted(keys))
-    kind = checks.choice("kind", given.pop("kind", "lookback"), kinds)
-    if kind in _RULES:
-        rule: Rule = _made(_RULES[kind], given)
-        return rule
-    rules = []
-    listed = checks.instance("rules", section(given, ("rules",))["rules"], list, "a list of rules")
-    for number, each in enumerate(listed, start=1):
-        with within(f"rule {number}"):
-            rules.append(_rule(each, tuple(_RULES)))
-    return AnyOf(*rules)
-
-
-def _stress(table: object, periods_per_year: int) -> Stress:
-    given = section(table, (), ("levels", "index"))
-    if len(given) != 1:
-        raise InputError("give levels or index")
-    return (
-        Stress(**given)
-        if "levels" in given
-        else Stress.from_index(given["index"], periods_per_year)
-    )
-
-
-def _injured(table: object, folder: Folder) -> InjuredLives:
-    given = section(table, ("ages", "benefit", "table"), ("escalation", "adjust", "read"))
-    with within("read"):
-        options = section(given.pop("read", {}), (), _keywords(LifeTable.read))
-    file = folder.file("table", given["table"])
-    life = (
-        LifeTable.read(file, **options)
-        if file.suffix or options
-        else LifeTable.builtin(given["table"])
-    )
-    if "adjust" in given:
-        with within("adjust"):
-            life = life.adjust(**section(given.pop("adjust"), (), _keywords(life.adjust)))
-    given["table"] = life
-    return InjuredLives(**given)
-
-
-def _opening(table: object, history: History | None, folder: Folder) -> Opening:
-    given = section(table, (), ("history", "balances"))
-    if len(given) != 1 or given.get("history", True) is not True:
-        raise InputError('give history = true, or balances = "a file\'s name"')
-    if "balances" in given:
-        return read_balances(folder.file("balances", given["balances"]))
+def _periods_per_year(given: dict[str, Any], history: History | None) -> Any:
     if history is None:
-        raise InputError("history = true needs a history in [hours]")
-    return Opening(history)
-
-
-def _made(model: Any, table: object) -> Any:
-    """A model from a table whose keys are its fields."""
-    fields = dataclasses.fields(model)
-    required = [each.name for each in fields if each.default is dataclasses.MISSING]
-    optional = [each.name for each in fields if each.name not in required]
-    return model(**section(table, required, optional))
-
-
-def _keywords(function: Callable[..., object]) -> list[str]:
-    found = inspect.signature(function).parameters.values()
-    return [each.name for each in found if each.kind is each.KEYWORD_ONLY]
+        return given.get("periods_per_year", 12)
+    year, period = history.periods_per_year, period_word(history.periods_per_year)
+    if given.get("periods_per_year", year) != year:
+        raise checks.refuse("periods_per_year", f"the history's {year}", given["periods_per_year"])
+    if year != 12 and "periods_per_year" not in given:
+        warn(
+            f"The history is by {period}, so the premium, expenses, horizon and rule are read as "
+            f"by {period} too, not by month. To confirm that, write periods_per_year = {year} in "
+            "[fund].",
+            FundsimWarning,
+        )
+    return year
 
 
 def _dotted(table: object, prefix: str = "") -> Any:

@@ -15,8 +15,9 @@ cdef inline void in_batches(
 ) noexcept nogil:
     """Copy strided arguments into short contiguous arrays, with h and k times `sign`."""
     cdef double[BIVARIATE_BATCH] h, k, rho, out
-    cdef cnp.npy_intp first, size, i
-    for first from 0 <= first < count by BIVARIATE_BATCH:
+    cdef cnp.npy_intp number, first, size, i
+    for number in range((count + BIVARIATE_BATCH - 1) // BIVARIATE_BATCH):
+        first = number * BIVARIATE_BATCH
         size = min(<cnp.npy_intp>BIVARIATE_BATCH, count - first)
         for i in range(size):
             h[i] = sign * (<double *>(args[0] + (first + i) * steps[0]))[0]

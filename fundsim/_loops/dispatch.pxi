@@ -2,10 +2,17 @@
 
 cdef extern from "_simd/kernels.h" nogil:
     enum:
-        TILE, PADDING, ALIGNMENT, WORKERS_PER_LANE, BIVARIATE_BATCH
+        TILE, PADDING, ALIGNMENT, WORKERS_PER_LANE, BIVARIATE_BATCH, RANK_BITS, FIRST_HIRE, SQUAD
+        SIZE_BITS, CLAIMS_PER_CHUNK, MOMENT_POINTS
+        MEAN, FADING_MEAN, HIGH, LOW, FADING_HIGH, FADING_LOW
 
     ctypedef enum Purpose:
-        CHANGES, ECONOMY, DEATHS
+        CHANGES, ECONOMY, DEATHS, RANKS, TREND, RETURNS, LEVEL, CLAIM_TOTALS
+
+    ctypedef struct Climate:
+        const float *pace
+        const int32_t *limit
+        uint32_t turn
 
     ctypedef struct Window:
         int32_t length
@@ -21,18 +28,96 @@ cdef extern from "_simd/kernels.h" nogil:
         int32_t members, periods_per_year
         const int32_t *first_year
         const int32_t *hours
-        const float *multiplier
 
     ctypedef struct Workforce:
         uint64_t key
         int32_t warm_up, horizon, window_count, bank_count, earned_periods
         float sd
         Pool pool
+        Climate climate
+        const int32_t *mean
         const Window *windows
         const Bank *banks
         Py_ssize_t stride
         const int32_t *recent
         const int32_t *earned
+
+    ctypedef struct Donors:
+        pass
+
+    ctypedef struct Roster:
+        uint64_t key
+        int32_t horizon, periods_per_year, years, classes, generations
+        uint32_t places, first_joiner, vacant
+        const Donors *donors
+        const uint8_t *first_class
+        const uint8_t *next_class
+        const void *hours
+        int32_t window_count, bank_count, reach, earned_periods
+        const Window *windows
+        const Bank *banks
+        Py_ssize_t stride
+        const void *recent
+        const void *accounts
+        const void *earned
+
+    ctypedef struct Economy:
+        int32_t warm_up, horizon, from_today
+        double sd, persistence, start, farthest, lowest
+
+    ctypedef struct Price:
+        const double *expected
+        const int32_t *step
+        const double *factor
+
+    ctypedef struct Ledger:
+        int32_t horizon, periods_per_year
+        const double *contribution_rate
+        const double *expenses
+        const double *discount
+        Price premium, cost
+        double floor, reserve, below, rate_rise, benefit_cut, most_acts
+
+    ctypedef struct Flows:
+        const double *hours
+        const double *covered
+        const double *claims
+        const double *other
+        const double *excess
+        int32_t levels
+        double counted[TILE]
+
+    ctypedef struct Claims:
+        uint64_t key
+        int32_t horizon, levels
+        float relief, sigma
+        uint32_t count
+        const int32_t *alias
+        float first_log, log_step
+        const float *moments
+
+    ctypedef struct Surrogate:
+        int32_t horizon, rows, known_rows, summary_count, term_count, factor_size
+        double members
+        const int32_t *summaries
+        const int32_t *sources
+        const float *knots
+        const float *weights
+        const double *hours
+        const double *covered
+        const float *factor
+
+    ctypedef struct Outlook:
+        const double *floors
+        const double *excess
+        double reserve
+        double *totals
+        double *kept
+
+    ctypedef void Projection(
+        const Roster *, uint64_t, const Climate *, uint32_t, uint32_t, int, double *, double *,
+        void *
+    ) noexcept nogil
 
     ctypedef struct Conditional:
         int32_t horizon, length, band
@@ -57,8 +142,28 @@ cdef extern from "_simd/kernels.h" nogil:
         void (*conditional)(
             const Conditional *, const double *, const float *, double *, void *
         ) noexcept nogil
-        void (*scan)(
-            int, int, const double *, double *, double *, double *, double *
+        Projection *project_narrow
+        Projection *project_wide
+        void (*swings)(const Economy *, const float *, double *) noexcept nogil
+        void (*powers)(Py_ssize_t, const float *, float, float *) noexcept nogil
+        void (*growth)(int, double, double, const float *, const float *, double *) noexcept nogil
+        void (*claims_due)(
+            const Ledger *, const double *, const double *, double *, double *
+        ) noexcept nogil
+        void (*draw_claims)(
+            const Claims *, uint64_t, int, uint32_t, const double *, const double *, double *
+        ) noexcept nogil
+        void (*approximate_claims)(
+            const Claims *, const double *, const double *, const float *, double *
+        ) noexcept nogil
+        void (*book)(
+            const Ledger *, const Flows *, double *, double *, double *, double *
+        ) noexcept nogil
+        void (*scan)(int, int, const double *, double *, double *, const Outlook *) noexcept nogil
+        void (*summaries)(const Surrogate *, const double *, float *) noexcept nogil
+        void (*foresee)(
+            const Surrogate *, const double *, const float *, const float *, double *, double *,
+            void *
         ) noexcept nogil
         void (*bivariate)(
             Py_ssize_t, const double *, const double *, const double *, double *
@@ -78,6 +183,14 @@ cdef const Kernels *simd = fundsim_kernels(0)
 
 PATHS_PER_TILE = TILE
 WORKER_PADDING = PADDING
+PLACES_PER_SQUAD = SQUAD
+POOL_SIZE_BITS = SIZE_BITS
+CLAIM_MOMENT_POINTS = MOMENT_POINTS
+PURPOSES = {"economy": ECONOMY, "trend": TREND, "returns": RETURNS, "level": LEVEL}
+SUMMARIES = {
+    "mean": MEAN, "high": HIGH, "low": LOW,
+    "fading mean": FADING_MEAN, "fading high": FADING_HIGH, "fading low": FADING_LOW,
+}
 
 
 def instruction_sets():
@@ -96,34 +209,3 @@ def instruction_set():
 def use_instruction_set(name):
     global simd
     simd = fundsim_kernels(instruction_sets().index(name))
-
-
-cdef class Scratch:
-    """Uninitialised memory, aligned for the widest vector, that lives as long as this object."""
-
-    cdef cnp.ndarray owner
-    cdef void *data
-
-    def __cinit__(self, Py_ssize_t size):
-        self.owner = np.empty(size + ALIGNMENT, np.uint8)
-        cdef char *start = <char *>cnp.PyArray_DATA(self.owner)
-        self.data = start + (ALIGNMENT - <uintptr_t>start % ALIGNMENT) % ALIGNMENT
-
-
-cdef inline Scratch tile_of_doubles(Py_ssize_t rows):
-    return Scratch(rows * TILE * sizeof(double))
-
-
-cdef inline Scratch tile_of_normals(Py_ssize_t rows):
-    return Scratch(rows * TILE * sizeof(float))
-
-
-cdef inline void load_tile(
-    const double[:, ::1] rows, Py_ssize_t first, double *tile
-) noexcept nogil:
-    """Turn TILE rows, from `first` on, into columns. The last row stands in for missing ones."""
-    cdef Py_ssize_t lane, t, row
-    for lane in range(TILE):
-        row = min(first + lane, rows.shape[0] - 1)
-        for t in range(rows.shape[1]):
-            tile[t * TILE + lane] = rows[row, t]

@@ -1,38 +1,60 @@
-# The smaller draws: the economy, deaths, and the indicators of a mixed binomial.
-
-from libc.math cimport isnan
+# The smaller draws: the economy, returns, deaths, and the indicators of a mixed binomial.
 
 
-def economy_paths(
-    uint64_t key, uint64_t first_path, Py_ssize_t paths, int warm_up, int horizon,
-    double persistence, double start,
+def normal_tiles(
+    uint64_t key, Purpose purpose, uint64_t first_path, Py_ssize_t paths, int before, int after
 ):
-    """Z(t) = a Z(t - 1) + sqrt(1 - a^2) noise, run both ways from Z(0), as (paths, periods).
-
-    `warm_up` is even and positive. A `start` of NaN draws Z(0).
-    """
-    cdef Py_ssize_t first, lane, row, count, now = warm_up - 1, rows = warm_up + horizon
-    result = np.empty((paths, rows))
-    cdef double[:, ::1] z = result
-    cdef Scratch normals = tile_of_normals(rows)
-    cdef float *noise = <float *>normals.data
-    cdef double fresh = sqrt((1 - persistence) * (1 + persistence))
+    """Standard normals: `before` rows, an even number, up to period 0, and `after` from 1 on."""
+    result = np.empty((tiles_for(paths), before + after, TILE), np.float32)
+    cdef float[:, :, ::1] tiles = result
+    cdef Py_ssize_t tile
     with nogil:
-        for first from 0 <= first < paths by TILE:
-            count = min(<Py_ssize_t>TILE, paths - first)
-            simd.normals(key, ECONOMY, first_path + first, warm_up, horizon, noise)
-            for lane in range(count):
-                z[first + lane, now] = noise[now * TILE + lane] if isnan(start) else start
-            for row in range(now + 1, rows):
-                for lane in range(count):
-                    z[first + lane, row] = (
-                        persistence * z[first + lane, row - 1] + fresh * noise[row * TILE + lane]
-                    )
-            for row in range(now - 1, -1, -1):
-                for lane in range(count):
-                    z[first + lane, row] = (
-                        persistence * z[first + lane, row + 1] + fresh * noise[row * TILE + lane]
-                    )
+        for tile in range(tiles.shape[0]):
+            simd.normals(key, purpose, first_path + tile * TILE, before, after, &tiles[tile, 0, 0])
+    return result
+
+
+def economy_tiles(
+    const float[:, :, ::1] noise, int warm_up, double sd, double persistence, double start,
+    bint from_today, double farthest, double lowest,
+):
+    """The multiplier of hours, from tiles of shocks. A `start` of NaN is drawn."""
+    result = np.empty((noise.shape[0], noise.shape[1], TILE))
+    cdef double[:, :, ::1] tiles = result
+    cdef Economy economy = Economy(
+        warm_up, noise.shape[1] - warm_up, from_today, sd, persistence, start, farthest, lowest
+    )
+    cdef Py_ssize_t tile
+    with nogil:
+        for tile in range(tiles.shape[0]):
+            simd.swings(&economy, &noise[tile, 0, 0], &tiles[tile, 0, 0])
+    return result
+
+
+def powers(multiplier, float exponent):
+    """Single-precision powers that are the same on every CPU."""
+    cdef Py_ssize_t count = tiles_for(multiplier.size) * TILE
+    result = np.ones(count, np.float32)
+    result[:multiplier.size] = multiplier.ravel()
+    cdef float[::1] values = result
+    with nogil:
+        simd.powers(count, &values[0], exponent, &values[0])
+    return result[:multiplier.size].reshape(multiplier.shape)
+
+
+def growth_tiles(
+    const float[:, :, ::1] economy, const float[:, :, ::1] noise, double shared, double own
+):
+    """Growth beyond the mean return. The economy's shocks may begin with a warm-up."""
+    result = np.empty((noise.shape[0], noise.shape[1], TILE))
+    cdef double[:, :, ::1] tiles = result
+    cdef Py_ssize_t tile, warm_up = economy.shape[1] - noise.shape[1]
+    with nogil:
+        for tile in range(tiles.shape[0]):
+            simd.growth(
+                noise.shape[1], shared, own, &economy[tile, warm_up, 0], &noise[tile, 0, 0],
+                &tiles[tile, 0, 0],
+            )
     return result
 
 
@@ -79,9 +101,10 @@ def count_below(
     integer limits, and standard normals for float limits. The trials fill whole tiles."""
     result = np.empty(limits.shape[0], np.int32)
     cdef int32_t[::1] counts = result
-    cdef Py_ssize_t i
+    cdef Py_ssize_t tile, i
     with nogil:
-        for i from 0 <= i < limits.shape[0] by TILE:
+        for tile in range(limits.shape[0] // TILE):
+            i = tile * TILE
             if Limit is float:
                 simd.count_normal(key, first_trial + i, chunk, draws, &limits[i], &counts[i])
             else:

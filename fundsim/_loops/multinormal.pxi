@@ -1,4 +1,5 @@
-# The asymptotic engine: changes = mean + S u, with S a banded Cholesky factor.
+# The closed form's engine: changes = mean + S u, with S a banded Cholesky factor. `other` is
+# tiles of further payments, or None.
 
 from libc.math cimport sqrt
 
@@ -25,25 +26,26 @@ def factor_rows(double[:, ::1] band, Py_ssize_t start, Py_ssize_t stop):
 
 def scan_multinormal(
     Scan scan, uint64_t key, uint64_t first_path, const double[::1] mean,
-    const double[:, ::1] factor,
+    const double[:, ::1] factor, const double[:, :, ::1] other,
 ):
     """Draw and scan paths that share one mean and one (horizon, band + 1) factor."""
-    cdef Scratch normals = tile_of_normals(scan.horizon), wide = tile_of_doubles(scan.horizon)
-    cdef Py_ssize_t first
+    cdef Scratch normals = tile_of_floats(scan.horizon), wide = tile_of_doubles(scan.horizon)
+    cdef Py_ssize_t tile, first
     with nogil:
-        for first from 0 <= first < scan.paths by TILE:
+        for tile in range(tiles_for(scan.paths)):
+            first = tile * TILE
             simd.normals(key, CHANGES, first_path + first, 0, scan.horizon, <float *>normals.data)
             simd.correlate(
                 scan.horizon, factor.shape[1] - 1, &mean[0], &factor[0, 0],
                 <float *>normals.data, scan.tile, wide.data,
             )
-            scan.take_tile(first)
+            scan.take_changes(tile, tile_of(other, tile))
 
 
 def scan_conditional(
     Scan scan, uint64_t key, uint64_t first_path, double workers, double sd, int length, int band,
     const int32_t[::1] end, const double[::1] contribution_rate, const double[::1] premium,
-    const double[:, ::1] income, const double[:, ::1] z,
+    const double[:, ::1] income, const double[:, ::1] z, const double[:, :, ::1] other,
 ):
     """Draw and scan paths that each have their own economy, and so their own factor.
 
@@ -54,15 +56,16 @@ def scan_conditional(
         horizon=scan.horizon, length=length, band=band, workers=workers, sd=sd, end=&end[0],
         contribution_rate=&contribution_rate[0], premium=&premium[0],
     )
-    cdef Scratch normals = tile_of_normals(scan.horizon), z_tile = tile_of_doubles(scan.horizon)
+    cdef Scratch normals = tile_of_floats(scan.horizon), z_tile = tile_of_doubles(scan.horizon)
     cdef Scratch scratch = Scratch(scan.horizon * (band + 4) * ALIGNMENT)
-    cdef Py_ssize_t first
+    cdef Py_ssize_t tile, first
     with nogil:
-        for first from 0 <= first < scan.paths by TILE:
+        for tile in range(tiles_for(scan.paths)):
+            first = tile * TILE
             load_tile(income, first, scan.tile)
             load_tile(z, first, <double *>z_tile.data)
             simd.normals(key, CHANGES, first_path + first, 0, scan.horizon, <float *>normals.data)
             simd.conditional(
                 &model, <double *>z_tile.data, <float *>normals.data, scan.tile, scratch.data
             )
-            scan.take_tile(first)
+            scan.take_changes(tile, tile_of(other, tile))

@@ -23,13 +23,11 @@ cdef inline Py_ssize_t periods_survived(
 
 
 cdef class Scan:
-    """Takes in a block's changes, a tile at a time, and keeps what results need.
-
-    `outgo`, if given, is a (paths, horizon) array to subtract from the changes.
-    """
+    """Takes in a block's changes, a tile at a time, and keeps what results need."""
 
     cdef readonly:
         object need  # (paths,) the largest opening reserve that each path ruins
+        object closing  # (paths,) each path's last balance
         object ruins  # (reserves, 3) the count, sum and sum of squares of the times of ruin
         object ruined_at  # (horizon,) the paths first ruined in each period, at reserves[0]
         object totals  # (horizon, 5) an origin, and the sums of four powers of balances about it
@@ -38,8 +36,7 @@ cdef class Scan:
     cdef:
         Py_ssize_t paths, horizon
         const double[::1] discount, reserves
-        const double[:, ::1] outgo
-        double[::1] need_view
+        double[::1] need_view, closing_view
         int64_t[:, ::1] ruins_view
         int64_t[::1] ruined_at_view
         double[:, ::1] totals_view, balances_view
@@ -47,9 +44,10 @@ cdef class Scan:
         double *tile
         double *kept
 
-    def __init__(self, Py_ssize_t paths, discount, reserves, outgo, bint totals, bint keep):
+    def __init__(self, Py_ssize_t paths, discount, reserves, bint totals, bint keep):
         self.paths, self.horizon = paths, len(discount)
-        self.discount, self.reserves, self.outgo = discount, reserves, outgo
+        self.discount, self.reserves = discount, reserves
+        self.closing_view = self.closing = np.empty(paths)
         self.need_view = self.need = np.empty(paths)
         self.ruins_view = self.ruins = np.zeros((len(reserves), 3), np.int64)
         self.ruined_at_view = self.ruined_at = np.zeros(self.horizon, np.int64)
@@ -60,24 +58,35 @@ cdef class Scan:
         self.tile = <double *>self.tile_memory.data
         self.kept = <double *>self.kept_memory.data if keep else NULL
 
-    cdef void take_tile(self, Py_ssize_t first) noexcept nogil:
+    cdef void take_changes(self, Py_ssize_t tile, const double *other) noexcept nogil:
+        """Scan changes that have not been through the ledger, less any `other` payments."""
+        cdef Py_ssize_t cell
+        if other != NULL:
+            for cell in range(self.horizon * TILE):
+                self.tile[cell] -= other[cell]
+        self.take_tile(tile * TILE, NULL, NULL)
+
+    cdef void take_tile(
+        self, Py_ssize_t first, const double *floors, const double *excess
+    ) noexcept nogil:
         """Scan `tile`, which holds the changes of the paths from `first` on."""
         cdef Py_ssize_t lane, t, count = min(<Py_ssize_t>TILE, self.paths - first)
         cdef double[TILE] balance
-        cdef double *totals = NULL
+        cdef double reserve = self.reserves[0]
+        cdef Outlook outlook = Outlook(floors, excess, reserve, NULL, self.kept)
         for lane in range(TILE):
             balance[lane] = 0
-        if self.outgo is not None:
-            for lane in range(count):
-                for t in range(self.horizon):
-                    self.tile[t * TILE + lane] -= self.outgo[first + lane, t]
         if self.totals_view is not None:
             if first == 0:
                 self.measure_from_first_path()
-            totals = &self.totals_view[0, 0]
-        simd.scan(self.horizon, count, &self.discount[0], balance, self.tile, totals, self.kept)
+            outlook.totals = &self.totals_view[0, 0]
+        simd.scan(self.horizon, count, &self.discount[0], balance, self.tile, &outlook)
         for lane in range(count):
             self.record(first + lane, self.tile + lane)
+            if excess != NULL:
+                t = self.horizon - 1
+                balance[lane] = (reserve + balance[lane]) * excess[t * TILE + lane] - reserve
+            self.closing_view[first + lane] = balance[lane]
             if self.kept != NULL:
                 for t in range(self.horizon):
                     self.balances_view[first + lane, t] = self.kept[t * TILE + lane]
@@ -103,30 +112,6 @@ cdef class Scan:
                 self.ruined_at_view[time - 1] += i == 0
 
 
-def scan_draws(
-    Scan scan,
-    const double[:, ::1] hours,
-    const double[:, ::1] covered,
-    const double[::1] contribution_rate,
-    const double[::1] premium,
-    const double[::1] expenses,
-):
-    """Scan the changes k H - r n - expenses of the exact engine's (paths, horizon) draws."""
-    cdef Py_ssize_t first, lane, path, t, horizon = scan.horizon
-    cdef double *tile = scan.tile
-    with nogil:
-        for first from 0 <= first < scan.paths by TILE:
-            for lane in range(TILE):
-                path = min(first + lane, scan.paths - 1)
-                for t in range(horizon):
-                    tile[t * TILE + lane] = (
-                        contribution_rate[t] * hours[path, t]
-                        - premium[t] * covered[path, t]
-                        - expenses[t]
-                    )
-            scan.take_tile(first)
-
-
 cdef inline void copy_row(
     const double *row, Py_ssize_t count, double *column, const double *coming
 ) noexcept nogil:
@@ -149,22 +134,26 @@ def first_ruins(
     cdef double[STRETCH * TILE] tile
     cdef double[STRETCH] undiscounted
     cdef double[TILE] running
-    cdef Py_ssize_t first, start, lane, path, t, periods, survived, paths = changes.shape[0]
+    cdef Outlook plain = Outlook(NULL, NULL, 0, NULL, NULL)
+    cdef Py_ssize_t group, stretch, first, start, lane, path, t, periods, survived
+    cdef Py_ssize_t paths = changes.shape[0]
     cdef bint finite = True
     with nogil:
         for t in range(STRETCH):
             undiscounted[t] = 1
-        for first from 0 <= first < paths by TILE:
+        for group in range(tiles_for(paths)):
+            first = group * TILE
             for lane in range(TILE):
                 running[lane] = balance[min(first + lane, paths - 1)]
-            for start from 0 <= start < changes.shape[1] by STRETCH:
+            for stretch in range((changes.shape[1] + STRETCH - 1) // STRETCH):
+                start = stretch * STRETCH
                 periods = min(<Py_ssize_t>STRETCH, changes.shape[1] - start)
                 for lane in range(TILE):
                     copy_row(
                         &changes[min(first + lane, paths - 1), start], periods, &tile[lane],
                         &changes[min(first + lane + ROWS_AHEAD, paths - 1), start],
                     )
-                simd.scan(periods, TILE, undiscounted, running, tile, NULL, NULL)
+                simd.scan(periods, TILE, undiscounted, running, tile, &plain)
                 for path in range(first, min(first + TILE, paths)):
                     survived = periods_survived(&tile[path - first], periods, reserve[path])
                     if times[path] == 0 and survived < periods:

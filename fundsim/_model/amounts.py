@@ -3,32 +3,78 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from fundsim._base import checks, limits
-from fundsim._base.arrays import Floats
+from fundsim._base.arrays import Floats, Int32s
 from fundsim._base.errors import InputError
+from fundsim._base.words import percent, period_word, price
 from fundsim._model.base import Model
+from fundsim._model.calendar import Calendar, period_or_month
 
 _MOST_COMPOUNDING = 1e25  # so that the fourth power of any discounted balance is finite
+_SAFE_DEVIATIONS = 5
 
 
 @dataclass(frozen=True)
 class Trend(Model):
-    """An amount that is `start` for the first year, and steps up by `rate` once a year."""
+    """An amount that begins at `start`, and steps up by `rate` once a year.
+
+    It first steps up after a year, or at `step`: a period's number or, in a fund with a `start`, a
+    month's name. A premium's or a claims cost's steps may be uncertain, with standard deviation
+    `sd`, and a correlation of `persistence` from one year's to the next.
+    """
 
     start: float
     rate: float
+    sd: float = 0.0
+    persistence: float = 0.0
+    step: int | str | None = None
 
     def __post_init__(self) -> None:
         self._keep(
             start=checks.number("start", self.start, 0, limits.MONEY),
             rate=yearly_rate("rate", self.rate),
+            sd=checks.number("sd", self.sd, 0),
+            persistence=checks.number("persistence", self.persistence, 0, 1),
         )
+        if self.step is not None:
+            self._keep(step=period_or_month("step", self.step, 1, limits.HORIZON))
+        if self.sd > (most := (1 + self.rate) / _SAFE_DEVIATIONS):
+            raise InputError(
+                f"with an sd of {self.sd:g}, the price could well turn negative; sd is a yearly "
+                f"fraction (0.03 for 3%) of at most {most:.3g}"
+            )
+
+    def _first_step(self, calendar: Calendar) -> int:
+        if self.step is None:
+            return calendar.periods_per_year + 1
+        return calendar.period("step", self.step, earliest=2)
+
+    def _in_words(self, calendar: Calendar) -> str:
+        text = f"{'rising' if self.rate >= 0 else 'falling'} {percent(abs(self.rate))} a year"
+        if self.sd:
+            text += f", give or take {100 * self.sd:.3g} points"
+        step = self._first_step(calendar)
+        if calendar.dated:
+            return f"{text}, first in {calendar.opens(step)}"
+        period = period_word(calendar.periods_per_year)
+        return text if self.step is None else f"{text}, first in {period} {step}"
 
 
 Amount = float | Sequence[float] | Floats | Trend
+
+
+class Price(NamedTuple):
+    """An amount in its working form: by period if every step is as expected, and the steps taken by
+    each period. The rest describes uncertain steps."""
+
+    expected: Floats
+    step: Int32s
+    spread: float = 0.0  # of a step, relative to the expected one
+    persistence: float = 0.0
 
 
 def yearly_rate(name: str, value: object) -> float:
@@ -60,23 +106,41 @@ def series(name: str, value: object, low: float, high: float) -> tuple[float, ..
     return tuple(checks.array(name, values, low, high).tolist())
 
 
-def checked_amount(name: str, value: object) -> Amount:
-    return value if isinstance(value, Trend) else number_or_series(name, value, limits.MONEY)
+def checked_amount(name: str, value: object, medical: bool = False) -> Amount:
+    if not isinstance(value, Trend):
+        return number_or_series(name, value, limits.MONEY)
+    if value.sd and not medical:
+        raise InputError(f"{name} takes a Trend with no sd: only medical prices are uncertain")
+    return value
 
 
-def by_period(name: str, amount: Amount, horizon: int, periods_per_year: int) -> Floats:
-    """A checked amount in each of periods 1 to `horizon`."""
-    if isinstance(amount, float):
-        return np.full(horizon, amount)
+def trend_of(amount: Amount | None) -> Trend | None:
+    return amount if isinstance(amount, Trend) else None
+
+
+def price_of(name: str, amount: Amount, horizon: int, calendar: Calendar) -> Price:
+    """A checked amount over periods 1 to `horizon`."""
     if isinstance(amount, Trend):
+        year = calendar.periods_per_year
+        steps = ((np.arange(1, horizon + 1) - amount._first_step(calendar)) // year + 1).clip(min=0)
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-            values = amount.start * (1 + amount.rate) ** (np.arange(horizon) // periods_per_year)
+            values = amount.start * (1 + amount.rate) ** steps
         if not values[-1] <= limits.MONEY:
             raise InputError(f"{name} grows past {limits.MONEY:g} within {horizon:,} periods")
-        return values
-    if len(amount) < horizon:
+        spread = amount.sd / (1 + amount.rate)
+        return Price(values, steps.astype(np.int32), spread, amount.persistence)
+    if not isinstance(amount, float) and len(amount) < horizon:
         raise InputError(f"{name} has {len(amount):,} values, but the horizon is {horizon:,}")
-    return np.array(amount[:horizon])
+    values = np.full(horizon, amount) if isinstance(amount, float) else np.array(amount[:horizon])
+    return Price(values, np.zeros(horizon, np.int32))
+
+
+def amount_in_words(amount: Amount, unit: str, calendar: Calendar) -> str:
+    if isinstance(amount, float):
+        return f"{price(amount)} {unit}"
+    if isinstance(amount, Trend):
+        return f"{price(amount.start)} {unit}, {amount._in_words(calendar)}"
+    return f"A schedule from {price(amount[0])} to {price(amount[-1])} {unit}"
 
 
 def discount_factors(interest: float, horizon: int, periods_per_year: int) -> Floats:

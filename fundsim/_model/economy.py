@@ -1,5 +1,6 @@
 """Swings in work that move every member at once."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,26 +9,46 @@ from numpy.typing import ArrayLike
 
 from fundsim._base import checks, limits
 from fundsim._base.arrays import Floats
-from fundsim._base.errors import InputError
+from fundsim._base.errors import FundsimWarning, InputError, warn
+from fundsim._base.words import counted, percent, period_word
 from fundsim._model.amounts import series
 from fundsim._model.base import Model
+from fundsim._model.calendar import Calendar
+from fundsim._model.history import History, thin_end
+from fundsim._model.swings import MAX_START, Swings, fitted_headcount, fitted_swings
 
-MAX_START = 8.0
 _MAX_LEVEL = 10.0
-_FEWEST_YEARS = 3
+_FEWEST_YEARS, _ENOUGH_YEARS = 3, 10
 
 
 @dataclass(frozen=True)
-class Economy(Model):
+class EconomyModel(Model, ABC):
+    @abstractmethod
+    def _swings(self) -> Swings: ...
+
+    def _check_headcount(self) -> None:
+        self._keep(headcount=checks.number("headcount", vars(self)["headcount"], 0, 1))
+
+    def _headcount_in_words(self) -> str:
+        if not (share := vars(self)["headcount"]):
+            return "Everyone's hours change, and nobody is laid off"
+        return f"{percent(share)} of a swing falls on jobs, and the rest on each member's hours"
+
+
+@dataclass(frozen=True)
+class Economy(EconomyModel):
     """Mean hours are multiplied by 1 + `sd` Z, for a standard normal Z shared by all workers.
 
     `persistence` is Z's correlation from one period to the next. `start` fixes Z in period 0, so
-    that -1 begins in a slump of one standard deviation; without it, each path draws its own.
+    that -1 begins in a slump of one standard deviation; without it, each path draws its own. A
+    projected fund's hours start from today's either way. `headcount` is the share of a swing that
+    comes as layoffs and hiring.
     """
 
     sd: float
     persistence: float
     start: float | None = None
+    headcount: float = 0.0
 
     def __post_init__(self) -> None:
         self._keep(
@@ -36,57 +57,64 @@ class Economy(Model):
         )
         if self.start is not None:
             self._keep(start=checks.number("start", self.start, -MAX_START, MAX_START))
+        self._check_headcount()
 
     @classmethod
     def fit(
-        cls, index: ArrayLike, periods_per_year: int = 12, *, start_at_end: bool = False
+        cls, index: ArrayLike | History, periods_per_year: int = 12, *, start_at_end: bool = False
     ) -> "Economy":
         """Estimate the swings in a series of total hours, net of season and exponential trend.
 
         Persistence comes from the correlation a year apart, which brief shocks such as weather
-        barely touch. With `start_at_end`, the economy starts where the series ends.
+        barely touch. With `start_at_end`, the economy starts where the series ends. A `History`
+        brings its own periods, and gives `headcount` too, or a warning that says why it cannot.
         """
+        hours = None
+        if isinstance(index, History):
+            if doubt := thin_end(index):
+                raise InputError(doubt)
+            hours, periods_per_year = np.nan_to_num(index.hours), index.periods_per_year
+            index = hours.sum(axis=0)
         totals, year = _checked_index(index, periods_per_year, _FEWEST_YEARS)
-        season = np.arange(len(totals)) % year
+        sd, persistence, last = fitted_swings(totals, year)
+        start = last if checks.flag("start_at_end", start_at_end) and sd else None
+        headcount, doubt = (0.0, "") if hours is None else fitted_headcount(hours, year)
+        if doubt:
+            short = " So short a history also shows few booms and slumps, so sd is likely too low."
+            warn(doubt + short * (len(totals) < _ENOUGH_YEARS * year), FundsimWarning)
+        return cls(sd, persistence, start, headcount)
 
-        def net_of_season(values: Floats) -> Floats:
-            return values - (np.bincount(season, values) / np.bincount(season))[season]
+    def _swings(self) -> Swings:
+        return Swings(self.sd, self.persistence, self.start, self.headcount * (self.sd > 0))
 
-        time, level = net_of_season(np.arange(len(totals)) / year), net_of_season(np.log(totals))
-        swing = level - time * (time @ level) / (time @ time)
-        sd = float(np.sqrt(swing @ swing / (len(swing) - 1)))
-        if sd < 1e-12:
-            return cls(sd=0, persistence=0)
-        earlier, later = swing[:-year], swing[year:]
-        yearly = earlier @ later / (np.linalg.norm(earlier) * np.linalg.norm(later) + 1e-300)
-        start = swing[-1] / sd if checks.flag("start_at_end", start_at_end) else None
-        return cls(sd=sd, persistence=np.clip(yearly, 0, 1) ** (1 / year), start=start)
-
-    def _expected(self, periods: Floats) -> Floats:
-        """The mean of the multiplier in each of `periods`."""
-        return 1 + self.sd * (self.start or 0) * self.persistence ** np.abs(periods)
-
-    def _covariance(self, rows: Floats, columns: Floats) -> Floats:
-        """The covariance of the multiplier between each of `rows` and each of `columns`."""
-        with np.errstate(under="ignore"):
-            correlation = self.persistence ** np.abs(rows[:, None] - columns)
-            if self.start is not None:
-                correlation -= self.persistence ** (np.abs(rows[:, None]) + np.abs(columns))
-            covariance: Floats = self.sd**2 * correlation
-        return covariance
+    def _in_words(self, calendar: Calendar) -> str:
+        yearly = self.persistence**calendar.periods_per_year
+        text = (
+            f"Work swings by about {percent(self.sd)} either way, and {yearly:.0%} of a boom or "
+            f"slump is still there a year later. {self._headcount_in_words()}"
+        )
+        if self.start is None:
+            return text
+        side = "above" if self.start >= 0 else "below"
+        return f"{text}. Work today is {percent(abs(self.sd * self.start))} {side} normal"
 
 
 @dataclass(frozen=True)
-class Stress(Model):
+class Stress(EconomyModel):
     """A given path of the economy: period t's hours are multiplied by `levels[t - 1]`.
 
     The level is 1 before period 1, and stays at the last one given after the path ends.
+    `headcount` is the share of a change that comes as layoffs and hiring.
     """
 
+    _fixed = ("levels",)
+
     levels: Sequence[float] | Floats
+    headcount: float = 0.0
 
     def __post_init__(self) -> None:
         self._keep(levels=series("levels", self.levels, 0, _MAX_LEVEL))
+        self._check_headcount()
 
     @classmethod
     def from_index(cls, index: ArrayLike, periods_per_year: int = 12) -> "Stress":
@@ -95,9 +123,15 @@ class Stress(Model):
         totals, year = _checked_index(index, periods_per_year, 2)
         return cls(totals[year:] / np.resize(totals[:year], len(totals) - year))
 
-    def _levels(self, warm_up: int, horizon: int) -> Floats:
-        given = np.array(self.levels[:horizon])
-        return np.concatenate([np.ones(warm_up), given, np.full(horizon - len(given), given[-1])])
+    def _swings(self) -> Swings:
+        return Swings(headcount=self.headcount, levels=tuple(self.levels))
+
+    def _in_words(self, calendar: Calendar) -> str:
+        span = counted(len(self.levels), period_word(calendar.periods_per_year))
+        return (
+            f"A given path of {span}, in which work goes as low as {percent(min(self.levels))} of "
+            f"normal. {self._headcount_in_words()}"
+        )
 
 
 def _checked_index(index: object, periods_per_year: int, years: int) -> tuple[Floats, int]:

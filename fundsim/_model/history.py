@@ -6,10 +6,11 @@ Member IDs may be Social Security numbers, so nothing here prints, exports or ra
 from __future__ import annotations
 
 import contextlib
+import copy
 import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,18 +20,18 @@ from fundsim._base import canvas, checks
 from fundsim._base.arrays import Bools, Floats, frozen
 from fundsim._base.display import Displayed, Summary, json_ready
 from fundsim._base.errors import InputError
+from fundsim._model.calendar import YEARS, Calendar, parse_label, period_label
+from fundsim._model.thinness import shares_reported
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-YEARS = range(1900, 2200)  # whole numbers that are taken for years, not for period numbers
 MAX_PERIODS_PER_YEAR = 366
 # Over a century of hours, and below every Social Security number, which a total would show.
 MAX_HOURS = 1_000_000
 
 _CLOCK_HOURS = {12: 31 * 24, 4: 92 * 24, 2: 184 * 24, 1: 366 * 24}
-_LABEL = re.compile(r"(\d{4})-(0[1-9]|1[0-2])|(\d{4})-Q([1-4])|(\d{1,5})")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,7 +125,26 @@ class History(Displayed):
                 f"Rows that repeat an earlier row exactly: {reading.rows_repeated:,} "
                 f"(see {some('row', reading.repeated_at)}). They are summed; delete any in error."
             )
-        return tuple(flags)
+        if len(thin := np.flatnonzero(~np.isnan(self._shares[: self._whole_periods()]))):
+            where = some("period", [self.periods[t] for t in thin])
+            flags.append(
+                f"Far fewer hours than the same season suggests, down to "
+                f"{self._shares[thin].min():.0%}: {where}. They are kept; look for lost reports."
+            )
+        return (*flags, *filter(None, [thin_end(self)]))
+
+    def until(self, period: str) -> History:
+        """The history as it stood at `period`, a label such as "2025-10".
+
+        Members are active up to their last hours by then, whatever came later. Asking for a period
+        also confirms that it is complete, however thin it looks.
+        """
+        label = str(period).strip() if isinstance(period, str | int) else None
+        if label not in self.periods:
+            span = f"a period of the history, from {self.periods[0]!r} to {self.periods[-1]!r}"
+            raise checks.refuse("until", span, period)
+        count = self.periods.index(label) + 1
+        return confirmed(self if count == len(self.periods) else self._cut(count))
 
     def to_frame(self) -> pd.DataFrame:
         """Active members, total hours and mean hours, with a row for each period."""
@@ -174,6 +194,35 @@ class History(Displayed):
         # Pickling and copying forget that an array was read-only.
         vars(self).update(state, hours=frozen(state["hours"]))
 
+    def _cut(self, count: int) -> History:
+        hours = np.array(self.hours[:, :count])
+        hours[~np.logical_or.accumulate(np.nan_to_num(hours[:, ::-1]) != 0, axis=1)[:, ::-1]] = (
+            np.nan
+        )
+        if not (kept := ~np.isnan(hours).all(axis=1)).any():
+            raise InputError(f"the history has no hours up to {self.periods[count - 1]}")
+        hours = hours[kept]
+        # Every period needs a member, so the nearest are idle in one in which nobody worked.
+        for t in np.flatnonzero(np.isnan(hours).all(axis=0)):
+            active = ~np.isnan(hours[:, t - 1]) if t else np.arange(len(hours)) == 0
+            hours[active, t] = 0
+        return History(
+            hours=hours,
+            members=[self.members[row] for row in np.flatnonzero(kept)],
+            periods=self.periods[:count],
+            periods_per_year=self.periods_per_year,
+            first_season=self.first_season,
+            reading=self.reading,
+        )
+
+    @cached_property
+    def _shares(self) -> Floats:
+        return shares_reported(self.hours, self.periods_per_year)
+
+    def _whole_periods(self) -> int:
+        """How many periods come before any thin ones at the end."""
+        return int(np.flatnonzero(np.isnan(self._shares)).max(initial=0)) + 1
+
     def _outline(self) -> tuple[object, ...]:
         return self.members, self.periods, self.periods_per_year, self.first_season
 
@@ -209,13 +258,34 @@ def clock_hours(periods_per_year: int) -> int:
     return _CLOCK_HOURS.get(periods_per_year, 24 * math.ceil(366 / periods_per_year))
 
 
-def period_label(ordinal: int, dated_per_year: int) -> str:
-    """Name a month (12) or a quarter (4) counted from the year 0; any other period is a number."""
-    if dated_per_year == 12:
-        return f"{ordinal // 12}-{ordinal % 12 + 1:02}"
-    if dated_per_year == 4:
-        return f"{ordinal // 4}-Q{ordinal % 4 + 1}"
-    return str(ordinal)
+def checked_history(value: object) -> History:
+    return checks.instance("history", value, History, "a History, as read_hours gives")
+
+
+def calendar_of(history: History) -> Calendar:
+    """The calendar whose period 1 is the history's first."""
+    return Calendar.of_record(history.periods[0], history.periods_per_year)
+
+
+def confirmed(history: History) -> History:
+    """The same history, with its last periods vouched for."""
+    twin = copy.copy(history)
+    vars(twin)["_confirmed"] = True
+    return twin
+
+
+def thin_end(history: History) -> str:
+    """Why the last periods look partly reported, and what to do; empty if they do not."""
+    whole = history._whole_periods()
+    if whole == len(history.periods) or vars(history).get("_confirmed"):
+        return ""
+    thin, last = history.periods[whole:], history.periods[-1]
+    return (
+        f"The last {some('period', thin)} may be only partly reported: {last} has "
+        f"{history._shares[-1]:.0%} of the hours that earlier periods suggest. To leave such "
+        f'periods out, give until = "{history.periods[whole - 1]}"; if they are complete, '
+        f'until = "{last}".'
+    )
 
 
 def some(noun: str, items: Iterable[object], most: int = 5) -> str:
@@ -262,7 +332,9 @@ def _calendar(
     periods: tuple[str, ...], per_year: int | None, season: int | None
 ) -> tuple[int, int]:
     """The periods in a year and the first season, which dated labels settle by themselves."""
-    first, dated_per_year = _parse_label(periods[0])
+    if not (parsed := parse_label(periods[0])):
+        raise InputError("periods must be labels such as '2024-03', '2024-Q1', '1980' or '17'")
+    first, dated_per_year = parsed
     for step, label in enumerate(periods):
         if label != period_label(first + step, dated_per_year):
             raise InputError(f"periods must be consecutive and of one form, but [{step}] is not")
@@ -277,14 +349,3 @@ def _calendar(
     if dated_per_year and season != implied:
         raise checks.refuse("first_season", f"{implied} for these periods", season)
     return per_year, season
-
-
-def _parse_label(label: str) -> tuple[int, int]:
-    """The inverse of `period_label`, with 0 periods a year for a plain number."""
-    if not (match := _LABEL.fullmatch(label)):
-        raise InputError("periods must be labels such as '2024-03', '2024-Q1', '1980' or '17'")
-    if match[1]:
-        return int(match[1]) * 12 + int(match[2]) - 1, 12
-    if match[3]:
-        return int(match[3]) * 4 + int(match[4]) - 1, 4
-    return int(match[5]), 0

@@ -9,8 +9,10 @@ import numpy as np
 from fundsim._base import checks, limits
 from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
+from fundsim._base.words import dollars, percent, period_word
 from fundsim._model.amounts import number_or_series, series, yearly_rate
 from fundsim._model.base import Model
+from fundsim._model.calendar import Calendar
 from fundsim.mortality import LifeTable
 
 
@@ -21,6 +23,8 @@ class InjuredLives(Model):
     Each life is paid `benefit`, one number or one for each life, at the end of every period
     survived. Benefits step up by `escalation` after each full year of payments.
     """
+
+    _fixed = ("ages", "table")
 
     ages: Sequence[float] | Floats
     benefit: float | Sequence[float] | Floats
@@ -43,3 +47,11 @@ class InjuredLives(Model):
     def to_dict(self) -> dict[str, Any]:
         table = {"ages": self.table.ages.tolist(), "qx": self.table.qx.tolist()}
         return super().to_dict() | {"table": table}
+
+    def _in_words(self, calendar: Calendar) -> str:
+        total = np.full(len(self.ages), self.benefit).sum()
+        return (
+            f"{len(self.ages):,}, aged {min(self.ages):g} to {max(self.ages):g}, paid "
+            f"{dollars(total)} a {period_word(calendar.periods_per_year)} in all, changing by "
+            f"{percent(self.escalation)} a year; mortality by {self.table.name or 'a given table'}"
+        )

@@ -1,18 +1,27 @@
 """Members' real standing on the day that a simulation starts."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fundsim._base import checks, limits
-from fundsim._base.arrays import Bools, Floats, frozen
+from fundsim._base.arrays import Bools, Floats, Ints, frozen
+from fundsim._base.cautions import Caution
 from fundsim._base.errors import InputError
-from fundsim._model.bank import Accounts, HourBank
-from fundsim._model.base import Model
+from fundsim._base.words import counted
+from fundsim._model.base import Model, field_names
+from fundsim._model.calendar import Calendar
+from fundsim._model.careers import spread_over
 from fundsim._model.history import History
-from fundsim._model.rules import TIE, Lookback, Rule, checked_hours
+from fundsim._model.provenance import Provenance
+from fundsim._model.rules import checked_hours
+from fundsim._model.standing import Standing
+
+_MOST_CELLS = 2 * 10**8
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -25,13 +34,16 @@ class Opening(Model):
 
     `balances` are as at the end of period 0, after any charge. They need `covered`, which says who
     has already bought the coming periods' cover: one flag a member, or one for each such period.
-    `established` defaults to those covered in the last of them.
+    `established` defaults to those covered in the last of them. A projected fund matches them to
+    its history by `ids`, which default to the index of a pandas Series; with none, they must be in
+    the order of the history's members.
     """
 
     hours: Floats | None
     balances: Floats | None
     covered: Bools | None
     established: Bools | None
+    ids: tuple[str, ...] | None
 
     def __init__(
         self,
@@ -40,6 +52,7 @@ class Opening(Model):
         balances: ArrayLike | None = None,
         covered: ArrayLike | None = None,
         established: ArrayLike | None = None,
+        ids: Sequence[str] | None = None,
     ) -> None:
         if hours is None and balances is None:
             raise InputError("an Opening needs hours or balances")
@@ -48,11 +61,12 @@ class Opening(Model):
                 "balances need covered too: a balance does not show who has already bought "
                 "the coming periods' cover"
             )
-        if balances is None and not (covered is None and established is None):
-            raise InputError("covered and established go with balances, which are missing")
+        if balances is None and not (covered is None and established is None and ids is None):
+            raise InputError("ids, covered and established go with balances, which are missing")
         if isinstance(hours, History):
+            self._keep(_source=Provenance.of(hours))
             hours = hours.hours[hours.active]
-        fields: dict[str, Any] = dict.fromkeys(self._names())
+        fields: dict[str, Any] = dict.fromkeys(field_names(Opening))
         if hours is not None:
             fields["hours"] = np.atleast_2d(checked_hours("hours", hours))
         if balances is not None:
@@ -61,6 +75,8 @@ class Opening(Model):
         if established is not None:
             fields["established"] = _flags("established", established, 1)
         sizes = {name: len(frozen(item)) for name, item in fields.items() if item is not None}
+        if ids := _ids(ids, balances, covered, established):
+            fields["ids"], sizes["ids"] = ids, len(ids)
         if len(set(sizes.values())) > 1 or 0 in sizes.values():
             raise InputError(f"an Opening needs one row for each member, but the rows are {sizes}")
         self._keep(**fields)
@@ -85,48 +101,111 @@ class Opening(Model):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Opening) and all(
-            np.array_equal(getattr(self, name), getattr(other, name)) for name in self._names()
+            np.array_equal(getattr(self, name), getattr(other, name))
+            for name in field_names(Opening)
         )
 
     def __hash__(self) -> int:
         return hash(self.members)
 
-    def _check_serves(self, rule: Rule) -> None:
-        banks = [part for part in rule._parts() if isinstance(part, HourBank)]
-        if self.covered is not None:
-            if len(banks) != 1:
-                raise InputError(f"opening balances need one HourBank; the rule has {len(banks)}")
-            decided = banks[0]._decided_periods()
-            if self.covered.ndim == 2 and self.covered.shape[1] != decided:
+    @classmethod
+    def _of(cls, standing: Standing) -> Self:
+        hours = standing.hours if standing.hours.size else None
+        banks = {name: vars(standing)[name] for name in ("balances", "covered", "established")}
+        return cls(hours, **banks)
+
+    @cached_property
+    def _standing(self) -> Standing:
+        hours = np.empty((self.members, 0)) if self.hours is None else self.hours
+        return Standing(hours, self.balances, self.covered, self.established)
+
+    def _provenance(self) -> Provenance | None:
+        return vars(self).get("_source")
+
+    def _resized(self, members: int) -> Self:
+        standing = self._standing
+        if members * max(standing.hours.shape[1], 1) > _MOST_CELLS:
+            raise InputError(f"an opening of {members:,} members like these is too large to make")
+        return self._of(standing.take(spread_over(len(standing), members)))
+
+    def _places(self, history: History) -> Ints:
+        """Each row's place among the history's members, or after them if it is not one."""
+        known = len(history.members)
+        if self.ids is None:
+            if self.members != known:
                 raise InputError(
-                    f"opening covered has {self.covered.shape[1]} columns, but this bank has "
-                    f"already decided {decided} period(s)"
+                    f"the {self.members:,} opening balances need member IDs, to be matched to the "
+                    f"history's {known:,} members"
                 )
-        known, needed = 0 if self.hours is None else self.hours.shape[1], lookback_reach(rule)
-        if known < needed:
-            raise InputError(f"opening hours hold {known} periods; the rule looks back {needed}")
+            return np.arange(known)
+        index = {member: place for place, member in enumerate(history.members)}
+        places = np.array([index.get(member, -1) for member in self.ids])
+        if 2 * (strangers := (places < 0).sum()) > len(places):
+            raise InputError(
+                f"{strangers:,} of the {len(places):,} members with a balance are not in the "
+                "history; check that both write the IDs alike, leading zeros included"
+            )
+        places[places < 0] = known + np.arange(strangers)
+        return places
 
-    def _recent(self, periods: int) -> Floats:
-        """The hours of the last `periods` periods, with 0 before the first known."""
-        recent = np.zeros((self.members, periods))
-        if self.hours is not None and (known := min(periods, self.hours.shape[1])):
-            recent[:, -known:] = self.hours[:, -known:]
-        return recent
+    def _matched(self, history: History, record: Floats) -> Standing:
+        """The balances in the order of the history's members, with any strangers after them."""
+        if vars(self).get("_match", [None])[0] is not history:
+            places = self._places(history)
+            size = max(len(record), places.max() + 1)
 
-    def _accounts(self, bank: HourBank) -> Accounts:
-        if self.balances is None or self.covered is None:
-            assert self.hours is not None
-            then = bank._counted_from_earlier(self.hours.shape[1])
-            return then._run(self.hours, then._empty(self.members), TIE)[1]
-        empty = bank._empty(self.members)
-        bought = empty.bought | self.covered.reshape(self.members, -1)
-        established = bought[:, -1] if self.established is None else self.established
-        return Accounts(self.balances, established, empty.misses, bought)
+            def placed(column: Any) -> Any:
+                if column is None:
+                    return None
+                whole = np.zeros((size, *column.shape[1:]), column.dtype)
+                whole[places] = column
+                return whole
+
+            hours = np.pad(record, ((0, size - len(record)), (0, 0)))
+            banks = map(placed, (self.balances, self.covered, self.established))
+            self._keep(_match=(history, Standing(hours, *banks)))
+        standing: Standing = vars(self)["_match"][1]
+        return standing
+
+    def _unmatched(self, history: History) -> Iterator[Caution]:
+        if self.ids is None:
+            return
+        places, known = self._places(history), len(history.members)
+        if strangers := int((places >= known).sum()):
+            yield Caution(
+                "strangers",
+                f"Balances with no hours in the history: {strangers:,}. Those members use up their "
+                "banks, and do not work.",
+            )
+        quarter = max(history.periods_per_year // 4, 1)
+        working = np.flatnonzero((history.hours[:, -quarter:] > 0).any(axis=1))
+        if missing := len(np.setdiff1d(working, places)):
+            yield Caution(
+                "no balance",
+                f"The balances lack {counted(missing, 'member')} who worked in the last quarter. "
+                "Their banks start empty, and they must qualify afresh.",
+            )
+
+    def _in_words(self, calendar: Calendar) -> str:
+        return f"The members' real {'recent hours' if self.balances is None else 'bank balances'}"
 
 
-def lookback_reach(rule: Rule) -> int:
-    """How many periods before period 1 the rule's windows reach."""
-    return max((part._warm_up() for part in rule._parts() if isinstance(part, Lookback)), default=0)
+def _ids(given: Any, *columns: Any) -> tuple[str, ...] | None:
+    """The IDs as given, or else as the columns' index has them."""
+    indexes = [list(each.index) for each in columns if hasattr(each, "iloc")]
+    if given is None and (not indexes or indexes[0] == list(range(len(indexes[0])))):
+        return None
+    if given is None and any(index != indexes[0] for index in indexes):
+        raise InputError("balances, covered and established must have the same index")
+    listed = indexes[0] if given is None else given
+    if not (isinstance(listed, list | tuple) or getattr(listed, "ndim", None) == 1):
+        raise InputError("ids must be a sequence of member IDs")
+    ids = tuple(map(str, listed))
+    if len(set(ids)) == len(ids):
+        return ids
+    if given is not None:
+        raise InputError("ids must all differ")
+    return None
 
 
 def _flags(name: str, value: Any, most_dimensions: int) -> Bools:

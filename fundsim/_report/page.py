@@ -8,7 +8,7 @@ import numpy as np
 
 from fundsim._analysis import parameters
 from fundsim._base import words
-from fundsim._base.display import Summary
+from fundsim._base.display import Summary, summary_of
 from fundsim._base.estimate import Estimate, Proportion
 from fundsim._base.extras import require
 from fundsim._base.reading import PathLike, as_path
@@ -17,10 +17,9 @@ from fundsim._base.version import VERSION
 from fundsim._base.words import counted, dollars, percent, period_word
 from fundsim._engine.ledger.ledger import Ledger
 from fundsim._engine.results.simulation import Simulation, checked_risk
-from fundsim._engine.running.runner import Options, Progress
+from fundsim._engine.running.options import Options, Progress
 from fundsim._files.writing import check_writable, write_atomically
-from fundsim._model.fund import Fund, checked_run
-from fundsim._report.assumptions import describe
+from fundsim._model.fund import Fund, assumptions_of, checked_run
 from fundsim._report.study import Study, study
 
 
@@ -69,12 +68,16 @@ def write_report(
         projection=_projection(found),
         sensitivities=_sensitivities(found),
         frontier=_frontier(found),
-        validation=None if isinstance(validation, str) else validation._summary(timed=False),
-        assumptions=describe(fund, horizon),
+        validation=None if isinstance(validation, str) else _untimed(summary_of(validation)),
+        assumptions=list(assumptions_of(fund)),
         version=VERSION,
     )
     write_atomically(target, page.encode(errors="replace"))
     return found.run
+
+
+def _untimed(summary: Summary) -> Summary:
+    return Summary("", summary.rows[:-1], summary.header, summary.notes)
 
 
 def _projection(found: Study) -> Summary:

@@ -18,11 +18,11 @@ from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
 from fundsim._engine.ledger.ledger import Ledger
-from fundsim._engine.ledger.lives import Lives
 from fundsim._engine.results.simulate import simulate, simulate_plan
-from fundsim._engine.results.simulation import Simulation
-from fundsim._engine.running.plan import Detail
-from fundsim._engine.running.runner import Options
+from fundsim._engine.results.simulation import Simulation, run_of
+from fundsim._engine.running.blocks import Detail
+from fundsim._engine.running.options import Options
+from fundsim._engine.running.planning import plan_for
 from fundsim._model.economy import Economy, Stress
 from fundsim._model.fund import Fund
 
@@ -64,9 +64,7 @@ def study(fund: Fund, horizon: int, risk: float, options: Options) -> Study:
     }
     alike: dict[str, Any] = shared | {"paths": options.paths, "method": options.method}
     run, ledger = simulate(fund, horizon, **alike), Ledger.of(fund, horizon)
-    needed, outgo = run.required_reserve(risk), ledger.premium * run.covered_mean + ledger.expenses
-    if fund.injured:
-        outgo += Lives(fund.injured, horizon, fund.periods_per_year).mean()
+    needed, outgo = run.required_reserve(risk), run_of(run).flows.payments
     reached(1)
 
     top = min(1.5 * max(fund.reserve, needed.value, outgo[0], 1), limits.MONEY)
@@ -84,7 +82,7 @@ def study(fund: Fund, horizon: int, risk: float, options: Options) -> Study:
     sensitivities, quiet = {}, replace(options, progress=None)
     for label, changed in _variations(fund):
         try:
-            plan = quiet.plan([changed], horizon, Detail.SUMMARY)
+            plan = plan_for([changed], horizon, quiet, Detail.SUMMARY)
         except InputError:  # the change takes the fund past a limit of the method
             continue
         sensitivities[label] = compared(run, simulate_plan(changed, plan, quiet))
@@ -99,7 +97,7 @@ def study(fund: Fund, horizon: int, risk: float, options: Options) -> Study:
     return Study(
         run=run,
         risk=risk,
-        income=ledger.contribution_rate * run._mean_hours(),
+        income=run_of(run).flows.income,
         outgo=outgo,
         break_even=_break_even(run, ledger, outgo),
         reserve_needed=needed,
@@ -113,9 +111,8 @@ def study(fund: Fund, horizon: int, risk: float, options: Options) -> Study:
 def _break_even(run: Simulation, ledger: Ledger, outgo: Floats) -> Estimate | None:
     """The opening contribution rate at which income and outgo have the same expected present value.
     Later rates keep their proportions."""
-    rates, first = ledger.contribution_rate, parameters.value_of(run.fund, "contribution_rate")
-    shape = rates / first if first else np.ones(len(rates))
-    if not (worth := float(shape * run._mean_hours() @ ledger.discount)) > 0:
+    first = parameters.value_of(run.fund, "contribution_rate")
+    if not (worth := float(run_of(run).flows.income @ ledger.discount) / (first or 1)) > 0:
         return None
     # The closing balance is income less outgo, so its error stands for that of their ratio.
     error = float(run.reserve_mean_stderr[-1] * ledger.discount[-1])
@@ -132,8 +129,8 @@ def _variations(fund: Fund) -> Iterator[tuple[str, Fund]]:
     ):
         if (value := parameters.value_of(fund, name)) > 0:
             yield label, parameters.with_value(fund, name, value * factor)
-    if fund.interest > 0:
-        yield "Interest 1 point lower", fund.replace(interest=fund.interest - 0.01)
+    if (interest := parameters.value_of(fund, "interest")) > 0:
+        yield "Interest 1 point lower", parameters.with_value(fund, "interest", interest - 0.01)
 
     economy, year = fund.economy, fund.periods_per_year
     if isinstance(economy, Economy) and economy.sd > 0:

@@ -4,6 +4,6 @@
 #ifdef FUNDSIM_X86
 #define ISA avx512
 #define ISA_AVX512
-#define ISA_TARGET "avx512f,avx2,fma"
+#define ISA_TARGET "avx512f,avx512bw,avx2,fma"
 #include "build.h"
 #endif

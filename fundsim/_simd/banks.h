@@ -55,7 +55,8 @@ INLINE vu already_earned(const Workforce *w, ptrdiff_t t, Gang gang, int g)
     return t < w->earned_periods ? by_worker(gang, g, w->earned + t * w->stride) : splat_u(0);
 }
 
-/* Marks in `cover` the periods that any of the banks buys. */
+/* Marks in `cover` the periods that any of the banks buys. A hire's count towards a forfeit waits
+ * for their first hours. */
 INLINE void run_banks(const Workforce *w, Gang gang, Row *worked, Row *cover)
 {
     const ptrdiff_t horizon = w->horizon;
@@ -70,6 +71,8 @@ INLINE void run_banks(const Workforce *w, Gang gang, Row *worked, Row *cover)
         while (t < horizon) {
             for (; row + bank.reach <= t; row++) credit(accounts, gang, &bank, worked, row);
             settle(accounts, gang.width, &bank, missed);
+            if (gang.first >= FIRST_HIRE) EACH(g, gang.width)
+                accounts[g].misses &= ~equal(worked[row][g], worked[0][g]);
             for (ptrdiff_t next = t + bank.every; t < next && t < horizon; t++)
                 if (t >= 0) EACH(g, gang.width) cover[t][g] |= ~missed[g];
         }

@@ -20,13 +20,31 @@ PRAGMA(GCC target(ISA_TARGET))
 #include "tables.h"
 
 /* Each header builds on those before it. */
+#include "shorts.h"
+#include "singles.h"
 #include "streams.h"
 #include "gaussian.h"
 #include "indicators.h"
+#include "jobs.h"
 #include "gang.h"
 #include "hours.h"
 #include "banks.h"
 #include "workers.h"
+#include "careers.h"
+
+#define V vh
+#define NUMBER int16_t
+#define OP(name) name##_narrow
+#include "cover.h"
+#define V vu
+#define NUMBER int32_t
+#define OP(name) name##_wide
+#include "cover.h"
+
+#include "markets.h"
+#include "ledger.h"
+#include "claims.h"
+#include "surrogate.h"
 #include "paths.h"
 #include "normal.h"
 #include "tail.h"
@@ -42,6 +60,10 @@ PRAGMA(GCC target(ISA_TARGET))
 #define NAME(isa) QUOTED(isa)
 
 const Kernels TABLE(ISA) = {
-    NAME(ISA),   workers, workers_abreast, normals,    uniforms,      correlate,
-    conditional, scan,    bivariate,       covariance, count_uniform, count_normal,
+    NAME(ISA),
+    workers, workers_abreast, project_narrow, project_wide,
+    normals, uniforms, swings, powers, growth,
+    claims_due, draw_claims, approximate_claims, book, scan,
+    summaries, foresee, correlate, conditional,
+    bivariate, covariance, count_uniform, count_normal,
 };

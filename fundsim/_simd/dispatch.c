@@ -9,7 +9,7 @@ extern const Kernels fundsim_portable, fundsim_avx2, fundsim_avx512, fundsim_neo
 #define HAS_AVX512 IsProcessorFeaturePresent(PF_AVX512F_INSTRUCTIONS_AVAILABLE)
 #elif defined(FUNDSIM_X86)
 #define HAS_AVX2 (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-#define HAS_AVX512 __builtin_cpu_supports("avx512f")
+#define HAS_AVX512 (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw"))
 #endif
 
 const Kernels *fundsim_kernels(int index)

@@ -24,6 +24,7 @@ INLINE void draw_normal(const Workforce *w, Gang gang, int from, Row *worked)
 static void draw_resampled(const Workforce *w, const Gang *gang, int g, int from, Row *worked)
 {
     const Pool pool = w->pool;
+    const float *const pace = w->climate.pace;
     const int year = pool.periods_per_year, rows = w->warm_up + w->horizon;
     Stream stream = open_streams(w, MEMBER, *gang, g);
     vu member = next_below(&stream, splat_u(pool.members));
@@ -39,10 +40,22 @@ static void draw_resampled(const Workforce *w, const Gang *gang, int g, int from
         int stop = new_year + year < rows ? new_year + year : rows;
         for (int row = new_year > from ? new_year : from; row < stop; row++) {
             vu hours = gather(pool.hours + (row - new_year), start) & live;
-            if (pool.multiplier)
-                hours = nearest(to_float(hours) * from_bits_f(by_path(*gang, pool.multiplier, row)));
+            if (pace) hours = scaled_wide(hours, by_path(*gang, pace, row));
             worked[row + 1][g] = total += hours;
         }
+    }
+}
+
+/* Under layoffs the mean is no longer the same for all, so it joins the hours of those at work. */
+static void lay_off(const Workforce *w, const Gang *gang, int g, int from, Row *worked)
+{
+    const vu worker = lane_numbers() + worker_at(*gang, g);
+    const vu rank = gang->first >= FIRST_HIRE ? worker - (uint32_t)FIRST_HIRE : RANK(worker, w->climate.turn);
+    vu before = worked[from][g], total = before;
+    for (ptrdiff_t row = from, rows = w->warm_up + w->horizon; row < rows; row++) {
+        const vu after = worked[row + 1][g], out = greater(rank, splat_u(w->climate.limit[row]));
+        worked[row + 1][g] = total += (after - before + (uint32_t)w->mean[row]) & gang->live & ~out;
+        before = after;
     }
 }
 
@@ -54,10 +67,11 @@ INLINE void draw_hours(const Workforce *w, Gang gang, Row *worked)
         for (int row = 0; row < from; row++)
             worked[row + 1][g] = worked[row][g] + by_worker(gang, g, w->recent + row * w->stride);
     }
+    const Gang copy = gang; /* taking the original's address would hide its constants */
     if (w->pool.members) {
-        const Gang copy = gang; /* taking the original's address would hide its constants */
         EACH(g, gang.width) draw_resampled(w, &copy, g, from, worked);
     } else {
         draw_normal(w, gang, from, worked);
     }
+    if (!gang.abreast && w->climate.limit) EACH(g, gang.width) lay_off(w, &copy, g, from, worked);
 }

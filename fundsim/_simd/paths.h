@@ -24,12 +24,16 @@ static void correlate(int horizon, int band, const double *mean, const double *f
 /* The ruin scan. Adds each period's discounted change to `balance`, and overwrites the change
  * with the lowest balance so far: a reserve is ruined by then if that is at most minus the
  * reserve. If given, `kept` takes every balance, and `totals` the first `paths` lanes: for each
- * period it holds an origin, then the sums of the first four powers of the balances less that. */
+ * period it holds an origin, then the sums of the first four powers of the balances less that.
+ * `floors` are taken off the balance in judging ruin. With `excess` growth, the balance reported
+ * is the one that gives the path's reserve at the mean return. */
 static void scan(int periods, int paths, const double *discount, double *balance, double *tile,
-                 double *totals, double *kept)
+                 const Outlook *outlook)
 {
+    const double *const floors = outlook->floors, *const excess = outlook->excess;
+    double *const totals = outlook->totals, *const kept = outlook->kept;
     double counted[TILE];
-    vd running[TILE_VECTORS], lowest[TILE_VECTORS];
+    vd running[TILE_VECTORS], lowest[TILE_VECTORS], shown[TILE_VECTORS];
     for (int lane = 0; lane < TILE; lane++) counted[lane] = lane < paths;
     EACH(v, TILE_VECTORS) {
         running[v] = load_d(balance + v * DOUBLES);
@@ -37,17 +41,21 @@ static void scan(int periods, int paths, const double *discount, double *balance
     }
     for (ptrdiff_t t = 0; t < periods; t++) {
         const double factor = discount[t];
+        const ptrdiff_t at = t * TILE;
+        EACH(v, TILE_VECTORS) shown[v] = running[v] += load_d(tile + at + v * DOUBLES) * factor;
+        if (floors) EACH(v, TILE_VECTORS) shown[v] -= load_d(floors + at + v * DOUBLES) * factor;
         EACH(v, TILE_VECTORS) {
-            double *cell = tile + t * TILE + v * DOUBLES;
-            running[v] += load_d(cell) * factor;
-            lowest[v] = min_d(lowest[v], running[v]);
-            store_d(cell, lowest[v]);
+            lowest[v] = min_d(lowest[v], shown[v]);
+            store_d(tile + at + v * DOUBLES, lowest[v]);
+            shown[v] = running[v];
         }
-        if (kept) EACH(v, TILE_VECTORS) store_d(kept + t * TILE + v * DOUBLES, running[v]);
+        if (excess) EACH(v, TILE_VECTORS)
+            shown[v] = (outlook->reserve + shown[v]) * load_d(excess + at + v * DOUBLES) - outlook->reserve;
+        if (kept) EACH(v, TILE_VECTORS) store_d(kept + at + v * DOUBLES, shown[v]);
         if (totals) {
             vd powers[4][TILE_VECTORS];
             EACH(v, TILE_VECTORS) {
-                vd gap = running[v] - totals[5 * t];
+                vd gap = shown[v] - totals[5 * t];
                 if (paths < TILE) gap *= load_d(counted + v * DOUBLES);
                 vd square = gap * gap;
                 powers[0][v] = gap, powers[1][v] = square;

@@ -63,7 +63,8 @@ INLINE void add_gang(const Workforce *w, Gang gang, Tally *tally)
         tally_windows(w, gang, 1, &one, worked, NULL, tally);
     } else if (!w->bank_count) {
         tally_windows(w, gang, w->window_count, w->windows, worked, NULL, tally);
-    } else if (!w->window_count && w->bank_count == 1 && w->banks->every == 1) {
+    } else if (!w->window_count && w->bank_count == 1 && w->banks->every == 1
+               && gang.first < FIRST_HIRE) {
         tally_bank(w, gang, *w->banks, worked, tally);
     } else {
         run_banks(w, gang, worked, cover);

@@ -8,7 +8,9 @@ from fundsim import _kernels
 from fundsim._base import limits
 from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
-from fundsim._model.amounts import Trend, by_period
+from fundsim._engine.members.shocks import Shocks
+from fundsim._model.amounts import Trend, price_of
+from fundsim._model.calendar import Calendar
 from fundsim._model.injured import InjuredLives
 
 _CELLS_PER_CALL = 2**20
@@ -37,8 +39,10 @@ class Lives:
         self.curve = curve.astype(np.int32)
         self.benefit = np.full(len(curve), injured.benefit)
         paying = min(horizon, lifetime(injured, periods_per_year))
-        growth = by_period("escalation", Trend(1, injured.escalation), paying, periods_per_year)
-        self.growth = np.pad(growth, (0, horizon - paying))
+        growth = price_of(
+            "escalation", Trend(1, injured.escalation), paying, Calendar(periods_per_year)
+        )
+        self.growth = np.pad(growth.expected, (0, horizon - paying))
         self.block_paths = _CELLS_PER_CALL // (len(curve) + 8 * horizon)
 
     def paid(self, key: int, first_path: int, paths: int) -> Floats:
@@ -48,6 +52,9 @@ class Lives:
         )
         paid *= self.growth
         return paid
+
+    def paid_in_tiles(self, shocks: Shocks) -> Floats:
+        return _kernels.tiled(self.paid(shocks.key, shocks.first, shocks.paths))
 
     def mean(self) -> Floats:
         return np.asarray(self.growth * (np.bincount(self.curve, self.benefit) @ self.survival))

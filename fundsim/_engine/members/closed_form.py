@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -10,25 +11,37 @@ from fundsim import _kernels
 from fundsim._base import limits
 from fundsim._base.arrays import Floats, Ints
 from fundsim._base.errors import InputError
-from fundsim._engine.ledger.ledger import Ledger
 from fundsim._engine.members.workload import Workload
-from fundsim._model.fund import Fund
-from fundsim._model.hours import NormalHours
-from fundsim._model.rules import Lookback
+from fundsim._model.fund import Fund, terms_of, trends_of
 
 USE_EXACT = 'use simulate with method="exact"'
 _CELLS_PER_STRIP = 2**17
 _CERTAIN = 40.0  # standard deviations beyond which a normal tail underflows
 
 
+class Amounts(NamedTuple):
+    """By period. The closed form draws the fund's changes itself, so it needs these."""
+
+    contribution_rate: Floats
+    premium: Floats
+    expenses: Floats
+
+
 def obstacle(fund: Fund) -> str:
     """What keeps a fund from having a closed form; empty if nothing does."""
-    parts = fund.rule._parts()
-    if not isinstance(fund.hours, NormalHours):
-        return "ResampledHours"
-    if len(parts) > 1 or not isinstance(parts[0], Lookback):
-        return f"the rule {type(fund.rule).__name__}"
-    return "an Opening from real hours" if fund.opening else ""
+    terms = terms_of(fund)
+    rule = terms.eligibility
+    found = {
+        type(fund.hours).__name__: not terms.supply.normal,
+        f"the rule {type(fund.rule).__name__}": len(rule.parts) > 1 or rule.banks,
+        "an Opening from real hours": fund.opening,
+        "layoffs, which a headcount above 0 brings": terms.swings.headcount,
+        "an uncertain trend": any(trend.sd for trend in trends_of(fund).values()),
+        "self-insured claims": fund.claims,
+        "random Returns": terms.returns.sd,
+        "a policy": fund.policy,
+    }
+    return next((name for name, present in found.items() if present), "")
 
 
 def standardised(shortfall: Floats, sd: Floats | float, certain: float = _CERTAIN) -> Floats:
@@ -52,8 +65,8 @@ class Strip:
     earning: Floats  # Cov(n(t), H(s))
     echo: Floats | float  # Cov(H(t), n(s)), which only an economy brings
 
-    def of_changes(self, ledger: Ledger) -> Floats:
-        rate, premium = ledger.contribution_rate, ledger.premium
+    def of_changes(self, amounts: Amounts) -> Floats:
+        rate, premium = amounts.contribution_rate, amounts.premium
         rate_then, premium_then = rate[self.then], premium[self.then]
         with_hours = rate_then * self.hours - premium_then * self.echo
         with_covered = rate_then * self.earning - premium_then * self.covered
@@ -66,18 +79,12 @@ class ClosedForm:
     def __init__(self, fund: Fund, workload: Workload, asker: str) -> None:
         if reason := obstacle(fund):
             raise InputError(f"{asker} has no formula for {reason}; {USE_EXACT}")
-        (rule,) = fund.rule._parts()
-        assert isinstance(rule, Lookback)
-        assert isinstance(fund.hours, NormalHours)
-        horizon, warm_up = workload.horizon, workload.warm_up
-        self.workers, self.sd, self.rule, self.workload = (
-            fund.workers,
-            fund.hours.sd,
-            rule,
-            workload,
-        )
-        self.band = min(rule._band(), horizon - 1)
-        if workload.economy and len(workload.mean) > limits.ECONOMY_HORIZON:
+        terms, horizon, warm_up = terms_of(fund), workload.horizon, workload.warm_up
+        (rule,) = terms.eligibility.windows
+        self.workers, self.sd, self.rule = fund.workers, terms.supply.sd, rule
+        self.workload = workload
+        self.band = min(rule.band, horizon - 1)
+        if workload.random and len(workload.mean) > limits.ECONOMY_HORIZON:
             raise InputError(
                 f"with an economy, {asker} takes at most {limits.ECONOMY_HORIZON:,} periods, "
                 f"warm-up included; {USE_EXACT}"
@@ -90,22 +97,22 @@ class ClosedForm:
 
         mean = workload.expected_mean()
         self.mean_hours = mean[warm_up:]
-        self.end = rule._deciding(horizon)
+        self.end = rule.deciding(horizon)
         self.common_var = np.zeros(horizon)  # of the economy's part in a window's hours
-        if workload.economy:
+        if workload.random:
             windows = (self._common(now, now)[1].diagonal() for now in _runs(horizon, 64))
             self.common_var = np.concatenate(list(windows)).clip(min=0)
         self.window_sd = np.sqrt(rule.periods * self.sd**2 + self.common_var)
-        self.z = standardised(rule._shortfall(mean, warm_up), self.window_sd)
+        self.z = standardised(rule.shortfall(mean, warm_up), self.window_sd)
         self.chance, self.chance_not = special.ndtr(-self.z), special.ndtr(self.z)
 
-    def change_mean(self, ledger: Ledger) -> Floats:
-        each = ledger.contribution_rate * self.mean_hours - ledger.premium * self.chance
-        return self.workers * each - ledger.expenses
+    def change_mean(self, amounts: Amounts) -> Floats:
+        each = amounts.contribution_rate * self.mean_hours - amounts.premium * self.chance
+        return self.workers * each - amounts.expenses
 
     def strips(self) -> Iterator[Strip]:
         horizon = len(self.z)
-        width = horizon if self.workload.economy else self.band + 1
+        width = horizon if self.workload.random else self.band + 1
         with np.errstate(under="ignore"):
             slope = np.exp(-0.5 * self.z**2) / np.sqrt(2 * np.pi)  # of the chance, in hours
         np.divide(slope, self.window_sd, out=slope, where=self.window_sd > 0)
@@ -121,7 +128,7 @@ class ClosedForm:
         # One worker's own noise, counted once for each worker.
         hours = np.broadcast_to(workers * own_var * (back == 0), then.shape)
         earning = workers * own_var * ((age >= 1) & (age <= length))
-        if not self.workload.economy:
+        if not self.workload.random:
             covered = workers * _kernels.event_covariance(
                 self.z[now], self.z[then], overlap / length
             )
@@ -156,7 +163,6 @@ class ClosedForm:
         """For two runs of periods, the economy's covariance of (hours, hours), (window, window),
         (window, hours) and (hours, window)."""
         workload, length = self.workload, self.rule.periods
-        assert workload.economy
 
         def rows(periods: Ints) -> slice:
             first = workload.warm_up + self.end[periods[0]] - length
@@ -172,7 +178,7 @@ class ClosedForm:
             return sums
 
         down, across = rows(now), rows(then)
-        table = workload.economy._covariance(workload.periods[down], workload.periods[across])
+        table = workload.swings.covariance(workload.periods[down], workload.periods[across])
         table *= np.outer(workload.mean[down], workload.mean[across])
         of_hours, of_windows = own(table, now).T, windows(table, now).T
         return (

@@ -1,57 +1,39 @@
-"""A fund's workers and rule, as the whole numbers that the exact kernel takes.
+"""A fixed crew of workers with normal or resampled hours, as _simd/workers.h takes it.
 
-Hours are counted in quanta, so that sums are exact and free of order. Normal hours enter net of
-their mean, which is folded into the thresholds and so costs no precision.
+Normal hours enter net of their mean, which is folded into the thresholds and so costs no precision.
 """
 
-import math
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from fundsim import _kernels
-from fundsim._base.arrays import Floats
+from fundsim._base.arrays import Floats, Int32s
+from fundsim._engine.members import quanta
+from fundsim._engine.members.batches import Batch
+from fundsim._engine.members.quanta import BankTerms, Extent, RuleTerms, by_member, whole
 from fundsim._engine.members.workload import Workload
-from fundsim._model.bank import Accounts, HourBank
-from fundsim._model.fund import Fund
-from fundsim._model.hours import NormalHours, ResampledHours
-from fundsim._model.rules import Lookback
-
-Int32s = NDArray[np.int32]
+from fundsim._model.fund import Terms
+from fundsim._model.window import Window
 
 LARGEST_DEVIATE = 6.5556
-_MOST_IN_A_PERIOD = 8e6  # under 2**23, so that 256 workers' hours add up in 32 bits
-_MOST_IN_A_SUM = 2.1e9  # under 2**31
-_ROUNDING = 1e-3  # of a quantum: what floating point may have added to a whole number of them
-
-
-class BankTerms(NamedTuple):
-    """The numbers of the kernel's Bank structure."""
-
-    charge: int
-    initial: int
-    cap: int
-    patience: int
-    first_row: int
-    first_closing: int
-    every: int
-    reach: int
 
 
 @dataclass(frozen=True)
 class Crew:
     """The kernel's Workforce structure; see _simd/kernels.h. `scale` is the quanta in an hour."""
 
+    draws_per_call = 2**24  # some 10 ms
+
     key: int
+    size: int
+    workload: Workload
     scale: float
     warm_up: int
     sd: float
-    windows: tuple[Lookback, ...]
-    lengths: Int32s
-    ends: Int32s
-    banks: tuple[BankTerms, ...]
+    windows: tuple[Window, ...]
+    rules: RuleTerms
     first_year: Int32s | None = None
     years: Int32s | None = None
     recent: Int32s | None = None
@@ -59,122 +41,70 @@ class Crew:
     earned: Int32s | None = None
 
     @classmethod
-    def of(cls, fund: Fund, workload: Workload, key: int) -> Self:
-        warm_up, horizon, opening = workload.warm_up, workload.horizon, fund.opening
-        windows = tuple(part for part in fund.rule._parts() if isinstance(part, Lookback))
-        banks = [part for part in fund.rule._parts() if isinstance(part, HourBank)]
-        accounts = [opening._accounts(bank) for bank in banks] if opening else []
-        recent = opening._recent(warm_up) if opening else None
-        scale = _choose_scale(fund, workload, recent, accounts)
+    def of(cls, terms: Terms, workers: int, workload: Workload, key: int) -> Self:
+        supply, rule, standing = terms.supply, terms.eligibility, terms.standing
+        warm_up, horizon, arrays = workload.warm_up, workload.horizon, {}
+        accounts = [] if standing is None else [bank.accounts(standing) for bank in rule.banks]
+        recent = None if standing is None else standing.recent(warm_up)
 
-        arrays = {}
-        if isinstance(fund.hours, ResampledHours):
-            years, whole = fund.hours._years()
-            counts = whole.sum(axis=1)
-            arrays["first_year"] = _whole(np.cumsum(np.append(0, counts[counts > 0])))
-            arrays["years"] = _whole(years[whole] * scale)
+        boom = workload.largest_multiplier()
+        drawn = supply.sd * LARGEST_DEVIATE + supply.largest() * max(boom, 1)
+        layoffs = bool(workload.swings.headcount)
+        gain = drawn + float(workload.mean.max()) * max(boom, layoffs)
+        real = 0 if recent is None else float(np.abs(recent).max())
+        balances = [float(account.balance.max()) for account in accounts]
+        extent = Extent(gain if layoffs else drawn, real, gain, len(workload.mean), balances)
+        scale = quanta.finest_scale(rule, extent)
+
+        if supply.years:
+            arrays["first_year"] = whole(np.cumsum(np.append(0, supply.years.counts)))
+            arrays["years"] = whole(supply.years.hours * scale)
         if recent is not None:
-            arrays["recent"] = _by_worker(recent.T * scale)
-        if accounts:
-            arrays["bank_states"] = _by_worker(
-                [
-                    (account.balance * scale / bank.credit, account.established, account.misses)
-                    for bank, account in zip(banks, accounts, strict=True)
-                ]
+            arrays["recent"] = by_member(recent.T * scale, workers)
+        if standing is not None and accounts:
+            states = [
+                (account.balance * scale / bank.credit, account.established, account.misses)
+                for bank, account in zip(rule.banks, accounts, strict=True)
+            ]
+            arrays["bank_states"] = by_member(states, workers)
+            bought = replace(rule, windows=()).earned(standing, horizon)
+            arrays["earned"] = -by_member(bought.T, workers)
+        banks = [
+            BankTerms.of(bank, scale, warm_up, 1 if workload.opened else 1 - bank.warm_up)
+            for bank in rule.banks
+        ]
+        rules = RuleTerms.of(rule, horizon, warm_up, banks)
+        sd = supply.sd * scale
+        return cls(key, workers, workload, scale, warm_up, sd, rule.windows, rules, **arrays)
+
+    def totals(self, multiplier: Floats | None, batch: Batch) -> tuple[Floats, Floats]:
+        """Total hours and members covered, each (paths, horizon)."""
+        workload, first = self.workload, batch.first
+        pace, climate = workload.with_layoffs(multiplier, self.key, first, batch.paths, self.size)
+        mean, own_mean = workload.mean[None], None
+        if pace is not None and self.years is None:
+            mean = mean * pace
+        elif pace is not None:
+            climate = climate._replace(pace=pace.astype(np.float32))
+        if climate.last_kept is not None:  # the mean is then not everybody's
+            own_mean, mean = quanta.without_drift(mean, self.scale), np.zeros_like(mean[:1])
+        short_of = np.empty((len(mean), *self.rules.ends.shape), np.int32)
+        for i, window in enumerate(self.windows):
+            short_of[:, i] = quanta.short_of(window.shortfall(mean, self.warm_up), self.scale)
+        level = quanta.without_drift(mean, self.scale) if self.rules.banks else None
+
+        hours, covered = np.zeros((2, batch.paths, workload.horizon))
+        padding = _kernels.WORKER_PADDING
+        step = max(self.draws_per_call // len(workload.mean) // padding, 1) * padding
+        for start, stop, hired in batch.ranges(self.size, climate.most_hires, step):
+            crew, needs = (self._newcomers(), short_of.clip(min=0)) if hired else (self, short_of)
+            _kernels.add_workers(
+                crew, climate, needs, level, own_mean, first, start, stop, hired, hours, covered
             )
-            arrays["earned"] = -_by_worker(_bought(accounts, horizon).T)
-        return cls(
-            key=key,
-            scale=scale,
-            warm_up=warm_up,
-            sd=fund.hours.sd * scale if isinstance(fund.hours, NormalHours) else 0,
-            windows=windows,
-            lengths=_whole([rule.periods for rule in windows]),
-            ends=_whole([w._deciding(horizon) + warm_up for w in windows]).reshape(-1, horizon),
-            banks=tuple(_terms(bank, scale, warm_up, drawn=not opening) for bank in banks),
-            **arrays,
-        )
+        hours /= self.scale
+        hours += len(batch.members(self.size)) * mean[:, self.warm_up :]
+        return hours, covered
 
-    def short_of(self, mean: Floats) -> Int32s:
-        """The most quanta that a window can draw and still fall short, given the mean hours; shaped
-        (paths, windows, horizon)."""
-        short_of = np.empty((len(mean), *self.ends.shape), np.int32)
-        for i, rule in enumerate(self.windows):
-            quanta = np.floor(rule._shortfall(mean, self.warm_up) * self.scale - _ROUNDING)
-            short_of[:, i] = quanta.clip(-(2**31), 2**31 - 1, out=quanta)
-        return short_of
-
-    def level(self, mean: Floats) -> Int32s | None:
-        """Mean hours in quanta, for the banks. Rounding the running total prevents drift."""
-        if not self.banks:
-            return None
-        return _whole(np.diff(np.rint(np.cumsum(mean * self.scale, axis=1)), axis=1, prepend=0))
-
-
-def _choose_scale(
-    fund: Fund, workload: Workload, recent: Floats | None, accounts: list[Accounts]
-) -> float:
-    """The most quanta to an hour at which nothing can overflow, among 1, 2 and 5 times the powers
-    of ten, so that decimal hours stay exact."""
-    boom = workload.largest_multiplier()
-    if isinstance(fund.hours, NormalHours):
-        drawn = fund.hours.sd * LARGEST_DEVIATE
-    else:
-        drawn = float(np.nanmax(np.abs(fund.hours.history.hours))) * max(boom, 1)
-    row = max(drawn, 0 if recent is None else float(np.abs(recent).max()))
-    gain = drawn + float(workload.mean.max()) * boom
-
-    # Without any noise, doubles set the limit; and something must, when every figure is 0.
-    quanta = [drawn / _MOST_IN_A_PERIOD, row / _MOST_IN_A_SUM, gain / 1e15, 1e-100]
-    balances = (float(account.balance.max()) for account in accounts)
-    for rule in fund.rule._parts():
-        if isinstance(rule, Lookback):
-            quanta += [rule.periods * row / _MOST_IN_A_SUM, rule.hours / 1e15]
-        elif isinstance(rule, HourBank):
-            opening = next(balances, 0) / rule.credit
-            saved = min(rule.cap / rule.credit, opening + len(workload.mean) * gain)
-            # Qualifying with less than the charge leaves a debt until the next hours come.
-            debt = rule.charge / rule.credit if rule._initial < rule.charge else 0
-            quanta.append((max(saved, opening, debt) + rule.every * gain) / _MOST_IN_A_SUM)
-    most = 1 / max(quanta)
-    power = 10.0 ** math.floor(math.log10(most))
-    return power * max(step for step in (0.5, 1, 2, 5) if power * step <= most)
-
-
-def _terms(bank: HourBank, scale: float, warm_up: int, drawn: bool) -> BankTerms:
-    def quanta(amount: float, up: bool = False) -> int:
-        # Amounts that fall between quanta round in the member's favour, so that ties qualify.
-        exact = min(amount / bank.credit * scale, 2**31 - 1)
-        return math.ceil(exact - _ROUNDING) if up else math.floor(exact + _ROUNDING)
-
-    first_period = 1 - bank.warm_up if drawn else 1
-    return BankTerms(
-        charge=quanta(bank.charge),
-        initial=quanta(bank._initial),
-        cap=quanta(bank.cap, up=True),
-        patience=bank._patience(),
-        first_row=first_period + warm_up - 1,
-        first_closing=bank._first_closing(first_period) + warm_up - 1,
-        every=bank.every,
-        reach=bank.lag + 1 - warm_up,
-    )
-
-
-def _bought(accounts: list[Accounts], horizon: int) -> Floats:
-    """Who has cover from any bank, in the periods that are already decided."""
-    periods = max(account.bought.shape[1] for account in accounts)
-    bought = np.zeros((len(accounts[0].bought), periods))
-    for account in accounts:
-        bought[:, : account.bought.shape[1]][account.bought] = 1
-    return bought[:, :horizon]
-
-
-def _whole(values: ArrayLike) -> Int32s:
-    return np.ascontiguousarray(np.rint(values), np.int32)
-
-
-def _by_worker(values: ArrayLike) -> Int32s:
-    """Whole numbers whose last axis, the workers, is padded to fill the widest vector."""
-    whole = _whole(values)
-    spare = -whole.shape[-1] % _kernels.WORKER_PADDING
-    return np.pad(whole, [(0, 0)] * (whole.ndim - 1) + [(0, spare)])
+    def _newcomers(self) -> Self:
+        rules = self.rules.for_newcomers()
+        return replace(self, rules=rules, recent=None, bank_states=None, earned=None)

@@ -1,64 +1,72 @@
-"""The exact engine: draws every worker's hours, and applies the rule."""
+"""The exact engine: draws every member's hours, and applies the rule."""
 
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Callable
+from typing import Protocol
 
 from fundsim import _kernels
 from fundsim._base.arrays import Floats
-from fundsim._engine.ledger.ledger import Ledger
+from fundsim._engine.members.batches import Batch, Checkpoint
 from fundsim._engine.members.crew import Crew
-from fundsim._engine.members.workload import Workload
-from fundsim._model.fund import Fund
+from fundsim._engine.members.roster import Places
+from fundsim._engine.members.shocks import Shocks
+from fundsim._engine.members.workload import Draws, Workload
+from fundsim._model.fund import Fund, Terms, terms_of
 
-_DRAWS_PER_CALL = 2**24  # some 10 ms
 _CELLS_PER_BLOCK = 2**17
 
 
-class Draws(NamedTuple):
-    """Total hours and members covered, each (paths, horizon)."""
+class Membership(Protocol):
+    """Members in the form that one kernel takes."""
 
-    hours: Floats
-    covered: Floats
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def draws_per_call(self) -> int: ...
+
+    def totals(self, multiplier: Floats | None, batch: Batch) -> tuple[Floats, Floats]: ...
+
+
+# By the name that an hours model's `Supply` gives.
+_KERNELS: dict[str, Callable[[Terms, int, Workload, int], Membership]] = {
+    "workers": Crew.of,
+    "places": Places.of,
+}
+
+
+def membership(fund: Fund, workers: int, workload: Workload, key: int) -> Membership:
+    terms = terms_of(fund)
+    return _KERNELS[terms.supply.kernel](terms, workers, workload, key)
+
+
+def block_paths(members: Membership, workload: Workload) -> int:
+    rows = len(workload.mean)
+    return min(members.draws_per_call // (members.size * rows), _CELLS_PER_BLOCK // rows)
 
 
 class Exact:
-    def __init__(self, fund: Fund, workload: Workload, ledgers: list[Ledger], key: int) -> None:
-        self.workers, self.workload, self.ledgers = fund.workers, workload, ledgers
-        self.crew = Crew.of(fund, workload, key)
-        rows = len(workload.mean)
-        self.block_paths = min(_DRAWS_PER_CALL // (fund.workers * rows), _CELLS_PER_BLOCK // rows)
+    claims = "drawn"
 
-    def run(
-        self, first: int, paths: int, scans: Iterable[_kernels.Scan], checkpoint: Callable[[], None]
-    ) -> Draws:
-        """Draw a block of paths, and feed it to one scan for each ledger."""
-        draws = self._draw(first, paths, checkpoint)
-        for ledger, scan in zip(self.ledgers, scans, strict=True):
-            _kernels.scan_draws(
-                scan, *draws, ledger.contribution_rate, ledger.premium, ledger.expenses
-            )
-        return draws
+    def __init__(self, fund: Fund, workload: Workload, key: int) -> None:
+        self.workload, self.members = workload, membership(fund, fund.workers, workload, key)
+        self.block_paths = block_paths(self.members, workload)
 
-    def _draw(self, first: int, paths: int, checkpoint: Callable[[], None]) -> Draws:
-        crew, workload, padding = self.crew, self.workload, _kernels.WORKER_PADDING
-        mean, multiplier = workload.mean[None], None
-        if (economy := workload.multiplier(crew.key, first, paths)) is not None:
-            if crew.years is None:
-                mean = mean * economy
-            else:
-                multiplier = np.maximum(economy, 0).astype(np.float32)
-        short_of, level = crew.short_of(mean), crew.level(mean)
+    def draw(self, shocks: Shocks, checkpoint: Checkpoint) -> Draws:
+        batch = Batch(shocks.first, shocks.paths, checkpoint)
+        totals = self.members.totals(self.workload.multiplier(shocks), batch)
+        return Draws(*map(_kernels.tiled, totals))
 
-        hours, covered = np.zeros((2, paths, workload.horizon))
-        step = max(_DRAWS_PER_CALL // len(workload.mean) // padding, 1) * padding
-        for worker in range(0, self.workers, step):
-            checkpoint()
-            stop = min(worker + step, self.workers)
-            _kernels.add_workers(
-                crew, short_of, level, multiplier, first, worker, stop, hours, covered
-            )
-        hours /= crew.scale
-        hours += self.workers * mean[:, workload.warm_up :]
-        return Draws(hours, covered)
+
+class Recorded:
+    """The exact engine, drawing each block only once."""
+
+    claims = Exact.claims
+
+    def __init__(self, engine: Exact) -> None:
+        self.engine, self.block_paths = engine, engine.block_paths
+        self.blocks: dict[tuple[int, int], Draws] = {}
+
+    def draw(self, shocks: Shocks, checkpoint: Checkpoint) -> Draws:
+        if (block := (shocks.first, shocks.paths)) not in self.blocks:
+            self.blocks[block] = self.engine.draw(shocks, checkpoint)
+        return self.blocks[block]

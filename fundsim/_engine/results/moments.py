@@ -10,15 +10,17 @@ import numpy as np
 
 from fundsim._base import canvas, checks, machine
 from fundsim._base.arrays import Floats
+from fundsim._base.cautions import Caution, announce, messages
 from fundsim._base.display import Displayed, Summary, document
-from fundsim._base.words import counted, dollars, percent, period_word
+from fundsim._base.words import dollars, percent
 from fundsim._engine.ledger.ledger import Ledger
 from fundsim._engine.ledger.lives import Lives
-from fundsim._engine.members import cautions
+from fundsim._engine.members.cautions import negative_hours
 from fundsim._engine.members.closed_form import ClosedForm
 from fundsim._engine.members.workload import Workload
-from fundsim._engine.results.frames import by_period_frame
-from fundsim._model.fund import Fund, checked_run
+from fundsim._engine.results.periods import by_period_frame, label_periods, span_in_words
+from fundsim._model.doubts import doubts_of
+from fundsim._model.fund import Fund, checked_run, terms_of
 from fundsim.mixed import Constant, Merton, MixedBinomial
 
 if TYPE_CHECKING:
@@ -64,7 +66,9 @@ class Moments(Displayed):
         for strip in self._form.strips():
             row, back = np.nonzero(np.arange(strip.then.shape[1]) <= strip.now)
             now = strip.now[row, 0]
-            cov[now, now - back] = cov[now - back, now] = strip.of_changes(ledger)[row, back]
+            cov[now, now - back] = cov[now - back, now] = strip.of_changes(ledger.amounts)[
+                row, back
+            ]
         if fund.injured:
             cov += Lives(fund.injured, horizon, fund.periods_per_year).covariance()
         return cov
@@ -79,13 +83,15 @@ class Moments(Displayed):
 
     def to_frame(self) -> pd.DataFrame:
         """The arrays, with a row for each period."""
-        return by_period_frame(self, _BY_PERIOD)
+        return by_period_frame(self, _BY_PERIOD, terms_of(self.fund).calendar)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but `change_cov`, ready for strict JSON."""
         names = (*_BY_PERIOD, "average_covered_mean", "average_covered_var", "notes")
         inputs = {"fund": self.fund, "horizon": self.horizon}
-        return document("moments", inputs, **{name: getattr(self, name) for name in names})
+        fields = {name: getattr(self, name) for name in names}
+        dates = terms_of(self.fund).calendar.labels(self.horizon)
+        return document("moments", inputs, **fields, dates=dates)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the expected reserve, with two standard deviations either side."""
@@ -95,7 +101,8 @@ class Moments(Displayed):
         ax.plot(periods, mean, color=colour, label="mean")
         canvas.band(ax, periods, mean - reach, mean + reach, colour, "2 standard deviations")
         ax.axhline(0, color="black", linewidth=0.8)
-        ax.set(xlabel=period_word(self.fund.periods_per_year).title(), ylabel="Reserve (dollars)")
+        label_periods(ax, terms_of(self.fund).calendar, self.horizon)
+        ax.set_ylabel("Reserve (dollars)")
         canvas.in_dollars(ax.yaxis)
         ax.legend(frameon=False)
         return ax
@@ -111,7 +118,7 @@ class Moments(Displayed):
                 dollars(self.reserve_var[-1] ** 0.5),
             ),
         ]
-        span = counted(self.horizon, period_word(self.fund.periods_per_year))
+        span = span_in_words(terms_of(self.fund).calendar, self.horizon)
         return Summary(f"Moments over {span}", rows, ("", "Mean", "Standard deviation"), self.notes)
 
 
@@ -119,10 +126,11 @@ def moments(fund: Fund, horizon: int) -> Moments:
     """The exact means and variances of coverage and of the reserve, for any number of workers.
 
     The fund must have normal hours and a single `Lookback`; an economy and injured lives are fine.
+    It may have no opening, layoffs, claims, policy, or uncertain trend or returns.
     """
     fund, horizon = checked_run(fund, horizon)
     result = quiet_moments(fund, horizon)
-    cautions.announce(cautions.negative_hours(fund, result._form.workload))
+    announce(_cautions(fund, result._form.workload))
     return result
 
 
@@ -137,15 +145,17 @@ def quiet_moments(fund: Fund, horizon: int) -> Moments:
         now = strip.now[:, 0]
         covered_var[now] = strip.covered[:, 0]
         total_covered_var += 2 * strip.covered.sum() - strip.covered[:, 0].sum()
-        discounted = strip.of_changes(ledger) * discount[strip.now] * discount[strip.then]
+        discounted = strip.of_changes(ledger.amounts) * discount[strip.now] * discount[strip.then]
         variance_steps[now] = 2 * discounted.sum(axis=1) - discounted[:, 0]
-    change_mean, balance_var = form.change_mean(ledger), np.cumsum(variance_steps).clip(min=0)
+    change_mean, balance_var = (
+        form.change_mean(ledger.amounts),
+        np.cumsum(variance_steps).clip(min=0),
+    )
     if fund.injured:
         lives = Lives(fund.injured, horizon, fund.periods_per_year)
         change_mean -= lives.mean()
         balance_var += lives.variance_so_far(discount)
 
-    warnings = [caution.message for caution in cautions.negative_hours(fund, workload)]
     return Moments(
         fund=fund,
         horizon=horizon,
@@ -157,6 +167,10 @@ def quiet_moments(fund: Fund, horizon: int) -> Moments:
         reserve_var=balance_var / discount**2,
         average_covered_mean=float(fund.workers * form.chance.mean()),
         average_covered_var=max(float(total_covered_var), 0) / horizon**2,
-        notes=(*warnings, *cautions.assumptions(fund)),
+        notes=messages(_cautions(fund, workload)),
         _form=form,
     )
+
+
+def _cautions(fund: Fund, workload: Workload) -> list[Caution]:
+    return negative_hours(terms_of(fund).supply, workload) + doubts_of(fund, workload.horizon)

@@ -1,15 +1,18 @@
 """Simulating one fund."""
 
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from fundsim._base import checks
+from fundsim._base.cautions import Caution, announce, messages
 from fundsim._base.seeds import Rng
-from fundsim._engine.members import cautions
-from fundsim._engine.results.simulation import Simulation
-from fundsim._engine.running.plan import Detail, Plan
-from fundsim._engine.running.runner import Options, Progress, run_plan
+from fundsim._engine.results.run import Run
+from fundsim._engine.results.simulation import Simulation, simulation_of
+from fundsim._engine.running.blocks import Detail
+from fundsim._engine.running.options import Options, Progress
+from fundsim._engine.running.plan import Plan
+from fundsim._engine.running.planning import cautions_of, plan_for
+from fundsim._engine.running.runner import run_plan
 from fundsim._model.fund import Fund, checked_run
 
 
@@ -25,7 +28,7 @@ def simulate(
     keep_paths: bool = False,
     progress: Progress | None = None,
 ) -> Simulation:
-    """Simulate `paths` futures of `horizon` periods. Ruin is a reserve at or below zero.
+    """Simulate `paths` futures of `horizon` periods. Ruin is a reserve at or below the floor.
 
     `method` is "exact", which draws every worker, or "asymptotic", which draws the fund's totals
     from their normal limit. `rng` takes what `numpy.random.default_rng` takes, and the result's
@@ -35,31 +38,23 @@ def simulate(
     fund, horizon = checked_run(fund, horizon)
     detail = Detail.DRAWS if checks.flag("keep_paths", keep_paths) else Detail.SUMMARY
     options = Options.checked(paths, method, rng, threads, executor, progress)
-    plan = options.plan([fund], horizon, detail)
-    cautions.announce(plan.cautions)
-    return simulate_plan(fund, plan, options)
+    plan = plan_for([fund], horizon, options, detail)
+    announce(cautions := plan.cautions + cautions_of(fund, horizon))
+    return simulate_plan(fund, plan, options, cautions)
 
 
-def simulate_plan(fund: Fund, plan: Plan, options: Options) -> Simulation:
-    outcome, (ledger,) = run_plan(plan, options), plan.ledgers
-    balance = outcome.spreads["balance"]
-    variance, variance_stderr = balance.variance()
-    return Simulation(
-        fund=fund,
-        horizon=plan.horizon,
-        paths=options.paths,
-        method=options.method,
-        seed=options.seed,
-        ruin_probability=outcome.ruin_probability(),
-        time_to_ruin=outcome.time_to_ruin(),
-        ruin_curve=np.cumsum(outcome.totals["ruined_at"]) / options.paths,
-        reserve_mean=ledger.reserve_after(balance.mean()),
-        reserve_var=variance / ledger.discount**2,
-        reserve_var_stderr=variance_stderr / ledger.discount**2,
-        reserves=outcome.by_path.get("reserves"),
-        hours=outcome.by_path.get("hours"),
-        covered=outcome.by_path.get("covered"),
-        notes=(*(caution.message for caution in plan.cautions), *cautions.assumptions(fund)),
-        _outcome=outcome,
-        _threads=options.threads,
-    )
+def simulate_plan(
+    fund: Fund, plan: Plan, options: Options, cautions: Sequence[Caution] | None = None
+) -> Simulation:
+    """Run a plan whose first fund this is, and give no warning."""
+    run = Run(fund, plan.horizon, options.at_home(), plan.ledgers[0], run_plan(plan, options))
+    if cautions is None:
+        cautions = plan.cautions + cautions_of(fund, plan.horizon)
+    return simulation_of(run, messages(cautions))
+
+
+def simulate_quietly(
+    fund: Fund, horizon: int, options: Options, detail: Detail = Detail.SUMMARY
+) -> Simulation:
+    """`simulate`, for callers that have checked the arguments and given the warnings."""
+    return simulate_plan(fund, plan_for([fund], horizon, options, detail), options)

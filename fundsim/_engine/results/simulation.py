@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,36 +10,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fundsim._base import canvas, checks
-from fundsim._base.arrays import Bools, Floats, Ints
+from fundsim._base.arrays import Floats, Ints
 from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.errors import InputError
-from fundsim._base.estimate import Estimate, Proportion, Quantile, sample_mean, sample_variance
+from fundsim._base.estimate import Estimate, Proportion, widened
 from fundsim._base.words import counted, dollars, percent, period_word
-from fundsim._engine.members.workload import Workload
-from fundsim._engine.results.earned import earned_coverage
-from fundsim._engine.results.frames import by_period_frame
-from fundsim._engine.results.moments import quiet_moments
-from fundsim._engine.running.plan import Detail
-from fundsim._engine.running.runner import Options, Outcome, run_plan
-from fundsim._model.fund import Fund
+from fundsim._engine.results.earned import earned_cost
+from fundsim._engine.results.periods import by_period_frame, label_periods, span_in_words
+from fundsim._engine.results.run import Run
+from fundsim._model.fund import Fund, terms_of
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
 _FEWEST_IN_A_TAIL = 10
-_REPLAY_PATHS, _REPLAY_CELLS = 50_000, 10**7
-_BY_PERIOD = (
-    "ruin_curve",
-    "ruin_curve_stderr",
-    "reserve_mean",
-    "reserve_mean_stderr",
-    "reserve_var",
-    "reserve_var_stderr",
-    "covered_mean",
-    "covered_mean_stderr",
-    "covered_var",
-    "covered_var_stderr",
+_BY_PERIOD = tuple(
+    name + suffix
+    for name in (
+        *("ruin_curve", "reserve_mean", "reserve_var", "covered_mean", "covered_var"),
+        "reserve_months",
+    )
+    for suffix in ("", "_stderr")
 )
 
 
@@ -48,8 +39,9 @@ _BY_PERIOD = (
 class Simulation(Displayed):
     """Arrays run over periods 1 to `horizon`, and each has a twin that ends in `_stderr`.
 
-    Paths go on after ruin, so the reserve's figures are over all paths. The asymptotic engine draws
-    no coverage, and reports the closed form with an error of 0.
+    Paths go on after ruin, so the reserve's figures are over all paths. The shortcut in closed form
+    draws no coverage, and reports its exact moments. A shortcut that a pilot has fitted has the
+    pilot's error in each of its own.
     """
 
     fund: Fund
@@ -67,57 +59,88 @@ class Simulation(Displayed):
     hours: Floats | None
     covered: Ints | None
     notes: tuple[str, ...]
-    _outcome: Outcome
-    _threads: int
+    _run: Run
+
+    @property
+    def dates(self) -> tuple[str, ...] | None:
+        """Each period's label, if the fund has a `start`."""
+        return terms_of(self.fund).calendar.labels(self.horizon)
 
     @property
     def ruin_curve_stderr(self) -> Floats:
-        return np.sqrt(self.ruin_curve * (1 - self.ruin_curve) / self.paths)
+        curve, pilot = self._run.ruin_curve
+        return np.hypot(np.sqrt(curve * (1 - curve) / self.paths), pilot)
 
     @property
     def reserve_mean_stderr(self) -> Floats:
-        return np.sqrt(self.reserve_var / self.paths)
+        return self._run.reserve.mean_stderr
+
+    @property
+    def reserve_months(self) -> Floats:
+        """The mean reserve, in months of the period's mean outgo."""
+        return self.reserve_mean / self._monthly_outgo
+
+    @property
+    def reserve_months_stderr(self) -> Floats:
+        return self.reserve_mean_stderr / self._monthly_outgo
 
     @property
     def covered_mean(self) -> Floats:
-        return self._covered[0]
+        return self._run.covered.mean
 
     @property
     def covered_mean_stderr(self) -> Floats:
-        return np.sqrt(self.covered_var / self.paths) * (self.method == "exact")
+        return self._run.covered.mean_stderr
 
     @property
     def covered_var(self) -> Floats:
-        return self._covered[1]
+        return self._run.covered.var
 
     @property
     def covered_var_stderr(self) -> Floats:
-        return self._covered[2]
+        return self._run.covered.var_stderr
 
     @property
     def average_covered_mean(self) -> Estimate:
         """The mean of the members covered, averaged over the horizon."""
-        return self._average_covered[0]
+        return self._run.average_covered[0]
 
     @property
     def average_covered_var(self) -> Estimate:
         """The variance of the members covered, averaged over the horizon."""
-        return self._average_covered[1]
+        return self._run.average_covered[1]
+
+    @property
+    def action_probability(self) -> Estimate | None:
+        """The chance that the trustees act at least once; None without a `Policy`."""
+        return self._run.outcome.action_probability() if self.fund.policy else None
+
+    @property
+    def contribution_rise(self) -> Estimate | None:
+        """The mean share by which the trustees have raised the contribution rate by the end."""
+        policy = self.fund.policy
+        return self._run.after_acts(1 + policy.contribution) if policy else None
+
+    @property
+    def benefit_cut(self) -> Estimate | None:
+        """The mean share by which the trustees have cut benefits by the end."""
+        if not self.fund.policy:
+            return None
+        change = self._run.after_acts(1 - self.fund.policy.benefits)
+        return Estimate(0 - change.value, change.stderr, change.note)
 
     @cached_property
     def earned_cost(self) -> float | None:
-        """The premiums for coverage earned before period 1; None without an `Opening`."""
-        return earned_coverage(self.fund, self.horizon).total if self.fund.opening else None
+        """The cost of coverage earned before period 1; None without an opening."""
+        return earned_cost(self.fund, self.horizon)
 
     def required_reserve(self, risk: float) -> Estimate:
         """The smallest opening reserve at which at most a share `risk` of the paths is ruined.
 
-        It is negative if the fund could open in debt and still meet the target.
+        It is negative if the fund could open in debt and still meet the target. Under a `Policy`
+        the ledger is run again, on the same draws.
         """
-        risk = checked_risk(risk, self.paths)
-        allowed = math.floor(risk * self.paths + 1e-9)
-        need = Quantile.of(self._outcome.by_path["need"], self.paths - 1 - allowed)
-        return replace(need, value=math.nextafter(need.value, math.inf))
+        return self._run.required_reserve(checked_risk(risk, self.paths))
 
     def reserve_quantiles(self, q: ArrayLike, *, with_stderr: bool = False) -> Any:
         """Quantiles of the reserve, shaped like `q` with a last axis of periods.
@@ -127,114 +150,121 @@ class Simulation(Displayed):
         """
         levels = checks.array("q", q, 0, 1)
         checks.flag("with_stderr", with_stderr)
-        reserves = self._replay() if self.reserves is None else self.reserves
+        reserves = self._run.reserves()
         reach = 2 * np.sqrt(levels * (1 - levels) / len(reserves))
         around = np.clip([levels - reach, levels, levels + reach], 0, 1)
         low, middle, high = np.quantile(reserves, around.ravel(), axis=0).reshape(
             *around.shape, self.horizon
         )
-        return (middle, (high - low) / 4) if with_stderr else middle
+        if not with_stderr:
+            return middle
+        return middle, np.hypot((high - low) / 4, self._run.quantile_pilot_error(middle))
 
     def to_frame(self) -> pd.DataFrame:
         """The arrays and their errors, with a row for each period."""
-        return by_period_frame(self, _BY_PERIOD)
+        return by_period_frame(self, _BY_PERIOD, terms_of(self.fund).calendar)
 
     def to_dict(self) -> dict[str, Any]:
         """The inputs, the seed and every figure but the kept paths, ready for strict JSON."""
-        inputs = {name: getattr(self, name) for name in ("fund", "horizon", "paths", "method")}
         names = (
             *("seed", "ruin_probability", "time_to_ruin", "earned_cost"),
-            *("average_covered_mean", "average_covered_var", *_BY_PERIOD, "notes"),
+            *("action_probability", "contribution_rise", "benefit_cut"),
+            *("average_covered_mean", "average_covered_var", "dates", *_BY_PERIOD, "notes"),
         )
+        inputs = self._run.options.inputs(self.fund, self.horizon)
         return document("simulation", inputs, **{name: getattr(self, name) for name in names})
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the chance of ruin by each period, with its 95% band."""
         ax = canvas.axes(ax)
-        self._draw_ruin_curve(ax, canvas.COLOURS[0], "-")
+        draw_ruin_curve(self, ax, canvas.COLOURS[0], "-")
         return ax
 
-    def _draw_ruin_curve(self, ax: Axes, colour: str, style: str, name: str = "") -> None:
-        periods, curve = np.arange(self.horizon + 1), np.append(0, self.ruin_curve)
-        counts, places = np.unique(np.rint(curve * self.paths), return_inverse=True)
-        bands = np.array([Proportion.of(int(count), self.paths).interval() for count in counts])
-        ax.plot(periods, curve, style, color=colour, label=f"{name or self.method}, with 95% band")
-        canvas.band(ax, periods, bands[places, 0], bands[places, 1], colour)
-        period = period_word(self.fund.periods_per_year)
-        ax.set(xlabel=period.title(), ylabel=f"Chance of ruin by this {period}")
-        canvas.in_percent(ax.yaxis)
-        ax.legend(frameon=False, loc="best")
-
-    def _ruined(self, reserve: float | None = None) -> Bools:
-        opening = self.fund.reserve if reserve is None else reserve
-        return np.asarray(self._outcome.by_path["need"] >= opening)
-
-    def _mean_hours(self) -> Floats:
-        if self.method == "exact":
-            return np.asarray(self._outcome.totals["hours"] / self.paths)
-        return (
-            self.fund.workers
-            * Workload.of(self.fund, self.horizon).expected_mean()[-self.horizon :]
-        )
-
-    def _closing_mean(self) -> Estimate:
-        return Estimate(float(self.reserve_mean[-1]), float(self.reserve_mean_stderr[-1]))
-
-    def _closing_sd(self) -> Estimate:
-        sd = math.sqrt(self.reserve_var[-1])
-        return Estimate(sd, self.reserve_var_stderr[-1] / (2 * sd) if sd else 0.0)
-
-    def _provenance(self) -> str:
-        paths = counted(self.paths, f"{self.method} path")
-        return f"{paths}, seed {self.seed}. ± is one standard error."
-
-    @cached_property
-    def _covered(self) -> tuple[Floats, Floats, Floats]:
-        if spread := self._outcome.spreads.get("covered"):
-            return spread.mean(), *spread.variance()
-        exact = quiet_moments(self.fund, self.horizon)
-        return exact.covered_mean, exact.covered_var, np.zeros(self.horizon)
-
-    @cached_property
-    def _average_covered(self) -> tuple[Estimate, Estimate]:
-        return average_covered(self.fund, self.horizon, self._outcome)
-
-    def _replay(self) -> Floats:
-        paths = min(self.paths, _REPLAY_PATHS, _REPLAY_CELLS // self.horizon)
-        options = Options(paths, self.method, self.seed, self._threads)
-        plan = options.plan([self.fund], self.horizon, Detail.RESERVES)
-        return np.asarray(run_plan(plan, options).by_path["reserves"])
+    @property
+    def _monthly_outgo(self) -> Floats:
+        monthly = self._run.flows.outgo * self.fund.periods_per_year / 12
+        return np.where(monthly > 0, monthly, np.nan)
 
     def _summary(self) -> Summary:
-        fund, period = self.fund, period_word(self.fund.periods_per_year)
-        covered, wait = self.average_covered_mean, self.time_to_ruin
+        fund, run, period = self.fund, self._run, period_word(self.fund.periods_per_year)
+        covered, calendar = self.average_covered_mean, terms_of(fund).calendar
+        opening, closing = dollars(fund.reserve), dollars(run.closing_mean())
+        if not np.isnan(monthly := self._monthly_outgo[[0, -1]]).any():
+            opening += f" ({fund.reserve / monthly[0]:,.1f} months of outgo)"
+            closing += f" ({self.reserve_months[-1]:,.1f} months)"
         rows = [
             (
-                f"Chance of ruin within {counted(self.horizon, period)}",
+                f"Chance of ruin within {span_in_words(calendar, self.horizon)}",
                 percent(self.ruin_probability),
             ),
-            (f"Mean {period}s to ruin, if ruined", str(wait)),
+            (f"Mean {period}s to ruin, if ruined", str(self.time_to_ruin)),
+            *self._policy_rows(),
             ("Members covered, on average", f"{covered} ({percent(covered.value / fund.workers)})"),
-            ("Opening reserve", dollars(fund.reserve)),
-            ("Closing reserve, mean", dollars(self._closing_mean())),
-            ("Closing reserve, standard deviation", dollars(self._closing_sd())),
+            ("Opening reserve", opening),
+            ("Closing reserve, mean", closing),
+            ("Closing reserve, standard deviation", dollars(run.closing_sd())),
         ]
         if self.earned_cost is not None:
             rows.append(("Cost of coverage already earned", dollars(self.earned_cost)))
-        for risk in (0.05, 0.01):
+        for risk in () if fund.policy else (0.05, 0.01):  # a policy's would take further runs
             if risk * self.paths >= _FEWEST_IN_A_TAIL:
                 label = f"Opening reserve for a {risk:.0%} risk"
                 rows.append((label, dollars(self.required_reserve(risk))))
+        floor = f"Ruin is a reserve of {counted(fund.floor, period)} of outgo, or less."
+        notes = (*[floor] * bool(fund.floor), provenance(self), *self.notes)
         title = f"{fund.name or 'Fund'}: {counted(fund.workers, 'member')}"
-        return Summary(title, rows, notes=(self._provenance(), *self.notes))
+        return Summary(title, rows, notes=notes)
+
+    def _policy_rows(self) -> list[tuple[str, str]]:
+        figures = {
+            "Chance that the trustees must act": self.action_probability,
+            "Their rise in the contribution rate, mean": self.contribution_rise,
+            "Their cut in benefits, mean": self.benefit_cut,
+        }
+        return [(label, percent(figure)) for label, figure in figures.items() if figure]
 
 
-def average_covered(fund: Fund, horizon: int, outcome: Outcome) -> tuple[Estimate, Estimate]:
-    """The mean and variance of average coverage: as drawn, or else in closed form."""
-    if (drawn := outcome.average_covered()) is not None:
-        return sample_mean(drawn), sample_variance(drawn)
-    exact = quiet_moments(fund, horizon)
-    return Estimate(exact.average_covered_mean, 0.0), Estimate(exact.average_covered_var, 0.0)
+def simulation_of(run: Run, notes: tuple[str, ...]) -> Simulation:
+    outcome = run.outcome
+    return Simulation(
+        **run.options.inputs(run.fund, run.horizon),
+        seed=run.options.seed,
+        ruin_probability=outcome.ruin_probability(),
+        time_to_ruin=outcome.time_to_ruin(),
+        ruin_curve=run.ruin_curve[0],
+        reserve_mean=run.reserve.mean,
+        reserve_var=run.reserve.var,
+        reserve_var_stderr=run.reserve.var_stderr,
+        reserves=outcome.by_path.get("reserves"),
+        hours=outcome.by_path.get("hours"),
+        covered=outcome.by_path.get("covered"),
+        notes=notes,
+        _run=run,
+    )
+
+
+def run_of(simulation: Simulation) -> Run:
+    return simulation._run
+
+
+def provenance(simulation: Simulation) -> str:
+    paths = counted(simulation.paths, f"{simulation.method} path")
+    pilot = ", the pilot's included" * bool(simulation._run.outcome.trials)
+    return f"{paths}, seed {simulation.seed}. ± is one standard error{pilot}."
+
+
+def draw_ruin_curve(run: Simulation, ax: Axes, colour: str, style: str, name: str = "") -> None:
+    curve, pilot = (np.append(0, each) for each in run._run.ruin_curve)
+    points, places = np.unique([np.rint(curve * run.paths), pilot], axis=1, return_inverse=True)
+    shares = (widened(Proportion.of(int(n), run.paths), extra, 0, 1) for n, extra in points.T)
+    low, high = np.array([share.interval() for share in shares])[places.ravel()].T
+    periods = np.arange(run.horizon + 1)
+    ax.plot(periods, curve, style, color=colour, label=f"{name or run.method}, with 95% band")
+    canvas.band(ax, periods, low, high, colour)
+    label_periods(ax, terms_of(run.fund).calendar, run.horizon)
+    ax.set_ylabel(f"Chance of ruin by this {period_word(run.fund.periods_per_year)}")
+    canvas.in_percent(ax.yaxis)
+    ax.legend(frameon=False, loc="best")
 
 
 def checked_risk(risk: float, paths: int) -> float:

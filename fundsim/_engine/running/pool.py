@@ -9,10 +9,10 @@ from contextlib import closing
 from typing import Any, Protocol, TypeVar
 
 from fundsim._base.errors import InputError
+from fundsim._engine.members.batches import Checkpoint
 from fundsim._engine.running.cluster import Cluster, is_client
 
 _Result = TypeVar("_Result")
-Checkpoint = Callable[[], None]  # a task calls this between steps; it raises once the run is over
 Task = Callable[[Checkpoint], _Result]
 
 _POLL_SECONDS = 0.05  # an unbounded wait cannot be interrupted on every platform

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import Literal, NamedTuple
 
-from fundsim._model.history import YEARS
+from fundsim._model.calendar import YEARS
 
 
 class Stamp(NamedTuple):

@@ -14,7 +14,7 @@ from fundsim._files.hours.layout import DATES_NEEDED
 from fundsim._files.hours.options import Options
 from fundsim._files.hours.periods import Stamp
 from fundsim._files.hours.rows import Entries
-from fundsim._model.history import YEARS, period_label
+from fundsim._model.calendar import YEARS, period_label
 from fundsim._tables.cells import Column, Indices
 
 # Fewer hours than this in nearly every period suggest weeks or fortnights.

@@ -1,14 +1,15 @@
-"""The asymptotic engine: draws the fund's changes from their multinormal limit."""
+"""The shortcut in closed form: draws the fund's changes from their multinormal limit."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
 from fundsim import _kernels
+from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
-from fundsim._engine.ledger.ledger import Ledger
-from fundsim._engine.members.closed_form import USE_EXACT, ClosedForm, standardised
+from fundsim._engine.members.closed_form import USE_EXACT, Amounts, ClosedForm, standardised
+from fundsim._engine.members.shocks import Shocks
 from fundsim._engine.members.workload import Workload
 from fundsim._model.fund import Fund
 
@@ -24,8 +25,8 @@ _CERTAIN = 12.0  # far enough for a chance under 1e-32, and near enough to avoid
 class Multinormal:
     """Without an economy, all paths share one banded factor for each ledger."""
 
-    def __init__(self, fund: Fund, workload: Workload, ledgers: list[Ledger], key: int) -> None:
-        self.key, self.form = key, ClosedForm(fund, workload, _NAME)
+    def __init__(self, fund: Fund, workload: Workload, ledgers: list[Amounts]) -> None:
+        self.form = ClosedForm(fund, workload, _NAME)
         horizon, band = workload.horizon, self.form.band
         self.means = [self.form.change_mean(ledger) for ledger in ledgers]
         self.factors = [np.zeros((horizon, band + 1)) for _ in ledgers]
@@ -36,18 +37,16 @@ class Multinormal:
                 _kernels.factor_rows(factor, start, stop)
         self.block_paths = _STEPS_PER_CALL // (horizon * (band + _STEPS_PER_DRAW))
 
-    def run(
-        self, first: int, paths: int, scans: Iterable[_kernels.Scan], checkpoint: Callable[[], None]
-    ) -> None:
+    def feed(self, shocks: Shocks, scans: Iterable[_kernels.Scan], other: Floats | None) -> None:
         for mean, factor, scan in zip(self.means, self.factors, scans, strict=True):
-            _kernels.scan_multinormal(scan, self.key, first, mean, factor)
+            _kernels.scan_multinormal(scan, shocks.key, shocks.first, mean, factor, other)
 
 
 class Conditional:
     """With an economy, the limit holds given its path, so each path builds a factor of its own."""
 
-    def __init__(self, fund: Fund, workload: Workload, ledgers: list[Ledger], key: int) -> None:
-        self.key, self.form, self.ledgers = key, ClosedForm(fund, workload, _NAME), ledgers
+    def __init__(self, fund: Fund, workload: Workload, ledgers: list[Amounts]) -> None:
+        self.form, self.ledgers = ClosedForm(fund, workload, _NAME), ledgers
         horizon, band = workload.horizon, self.form.band
         steps = horizon * (band + 1) * (band + _STEPS_PER_INTEGRAL)
         if steps > _MOST_STEPS_PER_PATH:
@@ -57,19 +56,17 @@ class Conditional:
             )
         self.block_paths = min(_STEPS_PER_CALL // steps, _CELLS_PER_BLOCK // horizon)
 
-    def run(
-        self, first: int, paths: int, scans: Iterable[_kernels.Scan], checkpoint: Callable[[], None]
-    ) -> None:
+    def feed(self, shocks: Shocks, scans: Iterable[_kernels.Scan], other: Floats | None) -> None:
         form, workload, length = self.form, self.form.workload, self.form.rule.periods
-        multiplier = workload.multiplier(self.key, first, paths)
+        multiplier = workload.multiplier(shocks)
         assert multiplier is not None
         mean = workload.mean * multiplier
-        shortfall = form.rule._shortfall(mean, workload.warm_up)
+        shortfall = form.rule.shortfall(mean, workload.warm_up)
         z = standardised(shortfall, form.sd * math.sqrt(length), _CERTAIN)
         hours, end = form.workers * mean[:, workload.warm_up :], form.end.astype(np.int32)
         for ledger, scan in zip(self.ledgers, scans, strict=True):
             rate, premium = ledger.contribution_rate, ledger.premium
             _kernels.scan_conditional(
-                scan, self.key, first, form.workers, form.sd, length, form.band, end,
-                rate, premium, rate * hours - ledger.expenses, z,
+                scan, shocks.key, shocks.first, form.workers, form.sd, length, form.band, end,
+                rate, premium, rate * hours - ledger.expenses, z, other,
             )  # fmt: skip

@@ -1,0 +1,198 @@
+"""Projected members, as _simd/careers.h and _simd/cover.h take them.
+
+The fund is a row of places. A place's holder goes on from year to year until they have had no hours
+for a year. The place is then open to an entrant: a joiner, or somebody coming back.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fundsim import _kernels
+from fundsim._base.arrays import Bools, Floats, Int32s, Ints
+from fundsim._engine.members import quanta
+from fundsim._engine.members.batches import Batch
+from fundsim._engine.members.quanta import BankTerms, Extent, RuleTerms, by_member
+from fundsim._engine.members.widths import Width, narrow_width
+from fundsim._engine.members.workload import Workload
+from fundsim._model.careers import OUT, Careers
+from fundsim._model.eligibility import Eligibility
+from fundsim._model.fund import Terms
+from fundsim._model.projected import ProjectedSupply
+from fundsim._model.standing import Standing
+
+_SETTLED_YEARS = 30  # places are counted over these at least, so that horizons share their paths
+
+
+class Roster(NamedTuple):
+    """The kernel's structure, at one width; see _simd/kernels.h."""
+
+    key: int
+    scale: float
+    periods_per_year: int
+    generations: int
+    first_joiner: int
+    donors: NDArray[np.uint32]
+    first_class: NDArray[np.uint8]
+    next_class: NDArray[np.uint8]
+    hours: NDArray[Any]
+    rules: RuleTerms
+    short_of: Int32s
+    recent: NDArray[Any]
+    accounts: NDArray[Any]
+    earned: NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Places:
+    """`standing` is that of the first holders. Those who are out of work but still have cover are
+    counted once, in `owed`, and their places open empty."""
+
+    draws_per_call = 2**25
+
+    key: int
+    size: int
+    workload: Workload
+    careers: Careers
+    rule: Eligibility
+    standing: Standing
+    emptied: Bools
+    owed: Ints
+    donors: NDArray[np.uint32]
+
+    @classmethod
+    def of(cls, terms: Terms, workers: int, workload: Workload, key: int) -> Self:
+        supply, rule = cast(ProjectedSupply, terms.supply), terms.eligibility
+        careers, horizon, everyone = supply.careers, workload.horizon, terms.standing
+        assert everyone is not None
+        outlook = supply.outlook(horizon)
+        settled = supply.outlook(_SETTLED_YEARS * workload.periods_per_year, min(supply.growth, 0))
+        needed = max((each.staying + each.entrants).max() for each in (outlook, settled))
+        size = max(len(careers.members), math.ceil(needed))
+
+        for bank in rule.banks:
+            bank.accounts(everyone)  # rebuilt once, for all the parts taken below
+        out, emptied = np.ones(len(everyone), bool), np.zeros(len(everyone), bool)
+        out[careers.members[careers.first_class != OUT]] = False
+        owed, emptied[out] = rule.run_off(everyone.take(out), horizon)
+        chance = outlook.entrants / np.maximum(size - outlook.staying, 1e-9)
+        standing, emptied = everyone.take(careers.members), emptied[careers.members]
+        donors = _donors(careers, chance)
+        return cls(key, size, workload, careers, rule, standing, emptied, owed, donors)
+
+    def totals(self, multiplier: Floats | None, batch: Batch) -> tuple[Floats, Floats]:
+        """Total hours and members covered, each (paths, horizon)."""
+        workload, first, paths = self.workload, batch.first, batch.paths
+        ahead = None if multiplier is None else multiplier[:, workload.warm_up :]
+        pace, climate = workload.with_layoffs(ahead, self.key, first, paths, self.size)
+        fastest = np.ones(paths)
+        if pace is not None:
+            climate = climate._replace(pace=np.ascontiguousarray(pace, np.float32))
+            fastest *= pace.max(axis=1)
+
+        hours, covered = np.zeros((2, paths, workload.horizon))
+        squad = _kernels.PLACES_PER_SQUAD
+        step = (
+            max(self.draws_per_call // (workload.horizon * self._generations) // squad, 1) * squad
+        )
+        fits = fastest <= (self._narrow_width.fastest if self._narrow_width else -1)
+        for narrow in set(fits.tolist()):
+            roster, chosen = self._narrow if narrow else self._wide, np.flatnonzero(fits == narrow)
+            for start, stop, hired in batch.ranges(self.size, climate.most_hires, step):
+                _kernels.add_places(
+                    roster, climate, chosen, first, start, stop, hired, hours, covered
+                )
+            hours[chosen] /= roster.scale
+        covered += self.owed * (not batch.part)
+        return hours, covered
+
+    @cached_property
+    def _generations(self) -> int:
+        """A place's holders are a year apart at least, and those k apart 2 k - 1 years."""
+        parts = self.rule.parts
+        overlap = max(part.lag + part.every for part in parts) * (len(parts) > 1)
+        years = (max(part.memory for part in parts) + overlap) / self.workload.periods_per_year
+        return math.ceil(min(years + 1, len(self.donors) + 3) / 2)
+
+    @cached_property
+    def _narrow_width(self) -> Width | None:
+        return narrow_width(self.careers.hours, self.rule, self.standing, self.workload)
+
+    @cached_property
+    def _narrow(self) -> Roster:
+        assert self._narrow_width
+        return self._roster(self._narrow_width.scale, np.int16)
+
+    @cached_property
+    def _wide(self) -> Roster:
+        rule, workload = self.rule, self.workload
+        drawn = float(np.abs(self.careers.hours).max()) * max(workload.largest_multiplier(), 1)
+        real = float(np.abs(self.standing.recent(rule.reach)).max(initial=0))
+        balances = [float(bank.accounts(self.standing).balance.max()) for bank in rule.banks]
+        # The kernel takes a threshold from a window's total, and the difference must fit too.
+        real += max((window.hours_a_period for window in rule.windows), default=0) + drawn
+        scale = quanta.finest_scale(rule, Extent(drawn, real, drawn, workload.horizon, balances))
+        return self._roster(scale, np.int32)
+
+    def _roster(self, scale: float, kind: type[np.signedinteger[Any]]) -> Roster:
+        careers, rule, standing = self.careers, self.rule, self.standing
+        horizon, year = self.workload.horizon, self.workload.periods_per_year
+
+        def by_place(values: Any) -> NDArray[Any]:
+            return by_member(np.asarray(values) * ~self.emptied, self.size, kind)
+
+        columns = 16 // np.dtype(kind).itemsize
+        hours = _aligned((len(careers.hours) + 1, (year // columns + 1) * columns), kind)
+        hours[:-1, :year] = np.rint(careers.hours * scale)
+        hours[careers.first_joiner : -1, year] = -1
+        accounts = [
+            (
+                each.balance * scale / bank.credit,
+                -1 * each.established,
+                each.misses,
+                -1 * each.started,
+            )
+            for bank in rule.banks
+            for each in [bank.accounts(standing)]
+        ]
+        banks = [BankTerms.of(bank, scale, 0, 1) for bank in rule.banks]
+        needs = np.array([window.hours for window in rule.windows])
+        vacancies = np.full(self.size - len(standing), OUT, np.uint8)
+        return Roster(
+            key=self.key,
+            scale=scale,
+            periods_per_year=year,
+            generations=self._generations,
+            first_joiner=careers.first_joiner,
+            donors=self.donors,
+            first_class=np.append(careers.first_class, vacancies),
+            next_class=np.append(careers.next_class, np.uint8(OUT)),
+            hours=hours,
+            rules=RuleTerms.of(rule, horizon, rule.reach, banks).for_newcomers(),
+            short_of=quanta.whole(quanta.short_of(needs, scale).clip(min=0)),
+            recent=by_place(standing.recent(rule.reach).T * scale),
+            accounts=by_place(np.reshape(accounts, (-1, len(standing)))),
+            earned=by_place(-1 * rule.earned(standing, horizon).T),
+        )
+
+
+def _donors(careers: Careers, chance: Floats) -> NDArray[np.uint32]:
+    """Each year's pools. That of an open place is stretched past the last row, where nobody comes,
+    so that an entrant comes with the year's `chance`."""
+    pools = careers.pools * [1, 2**_kernels.POOL_SIZE_BITS]
+    donors = np.tile(pools.astype(float), (len(chance), 1, 1))
+    donors[:, OUT, 1] /= chance.clip(1e-30, 1)
+    donors[donors[:, OUT, 1] >= 2**32 - 1, OUT] = len(careers.hours), 0
+    return np.asarray(np.rint(donors), np.uint32)
+
+
+def _aligned(shape: tuple[int, int], kind: type[np.signedinteger[Any]]) -> NDArray[Any]:
+    """Zeros that begin a cache line, so that no row of a year's months straddles two."""
+    size = shape[0] * shape[1] * np.dtype(kind).itemsize
+    memory = np.zeros(size + 64, np.uint8)
+    start = -memory.ctypes.data % 64
+    return memory[start : start + size].view(kind).reshape(shape)

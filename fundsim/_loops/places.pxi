@@ -1,0 +1,61 @@
+# The simulation of projected members.
+
+
+def add_places(
+    roster,
+    climate,
+    const int64_t[::1] chosen,
+    uint64_t first_path,
+    uint32_t first_place,
+    uint32_t stop_place,
+    bint hired,
+    double[:, ::1] hours,
+    double[:, ::1] covered,
+):
+    """Add a range of places' quanta of hours and coverage to the `chosen` rows of two (paths,
+    horizon) arrays. `roster` is a `Roster`, and `climate` a `Climate`."""
+    cdef Rules rules = Rules(roster.rules)
+    cdef Climates climates = Climates(climate, hired, False)
+    cdef const int32_t[::1] short_of = roster.short_of
+    kind = roster.hours.dtype
+    cdef Roster r = Roster(
+        key=roster.key,
+        horizon=hours.shape[1],
+        periods_per_year=roster.periods_per_year,
+        years=roster.donors.shape[0],
+        classes=roster.donors.shape[1],
+        generations=roster.generations,
+        places=len(roster.first_class),
+        first_joiner=roster.first_joiner,
+        vacant=len(roster.hours) - 1,
+        donors=<Donors *>address(roster.donors, np.uint32),
+        first_class=<uint8_t *>address(roster.first_class, np.uint8),
+        next_class=<uint8_t *>address(roster.next_class, np.uint8),
+        hours=address(roster.hours, kind),
+        window_count=rules.window_count,
+        bank_count=rules.bank_count,
+        reach=len(roster.recent),
+        earned_periods=len(roster.earned),
+        windows=rules.windows,
+        banks=rules.banks,
+        stride=roster.earned.shape[1],
+        recent=address(roster.recent, kind),
+        accounts=address(roster.accounts, kind),
+        earned=address(roster.earned, kind),
+    )
+    cdef Py_ssize_t i, path, periods = <Py_ssize_t>r.years * r.periods_per_year
+    for i in range(r.window_count):
+        rules.windows[i].short_of = &short_of[i]
+    cdef Projection *project = simd.project_narrow if kind == np.int16 else simd.project_wide
+    cdef Scratch scratch = Scratch(
+        (6 * periods + r.years + r.reach + 1) * ALIGNMENT + 8 * r.years * SQUAD
+    )
+    cdef Climate own
+    with nogil:
+        for i in range(chosen.shape[0]):
+            path = chosen[i]
+            own = climates.of(path)
+            project(
+                &r, first_path + path, &own, first_place, climates.stop(path, stop_place), hired,
+                &hours[path, 0], &covered[path, 0], scratch.data,
+            )

@@ -1,0 +1,109 @@
+"""What is doubtful or easily overlooked in a fund's inputs, before anything is simulated."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fundsim._base.cautions import Caution, note
+from fundsim._base.words import counted, dollars, percent, period_word
+from fundsim._model.amounts import price_of
+from fundsim._model.fund import AMOUNTS, Fund, terms_of, trends_of
+from fundsim._model.hours import history_of
+from fundsim._model.rules import numbered_beginnings
+
+_STEEPEST = 0.25
+_LOPSIDED = 2.5  # under 3, which is what a month's premium comes to in a fund run by quarters
+
+
+def doubts_of(fund: Fund, horizon: int) -> list[Caution]:
+    return [
+        *_about_the_record(fund),
+        *_about_rates(fund),
+        *_about_units(fund, min(horizon, fund.periods_per_year)),
+        *terms_of(fund).supply.cautions(horizon),
+        *_about_the_economy(fund),
+        *_about_the_start(fund),
+    ]
+
+
+def _about_the_record(fund: Fund) -> Iterator[Caution]:
+    calendar = terms_of(fund).calendar
+    for source in (fund.hours._provenance(), fund.opening and fund.opening._provenance()):
+        if source:
+            yield from source.cautions(fund.workers)
+            if not calendar.dated and source.calendar.periods_per_year == fund.periods_per_year:
+                calendar = source.calendar
+    yield from numbered_beginnings(fund.rule, calendar)
+    history = history_of(fund.hours)
+    if fund.opening and history and terms_of(fund).supply.from_today:
+        yield from fund.opening._unmatched(history)
+
+
+def _about_rates(fund: Fund) -> Iterator[Caution]:
+    rates = {f"{name}.rate": trend.rate for name, trend in trends_of(fund).items()}
+    rates["interest"] = terms_of(fund).returns.mean
+    rates["hours.growth"] = getattr(fund.hours, "growth", 0)
+    rates["injured.escalation"] = fund.injured.escalation if fund.injured else 0
+    for name, rate in rates.items():
+        if abs(rate) > _STEEPEST:
+            message = f"{name} is {rate:g}, which means {percent(rate)} a year. Write 4% as 0.04."
+            yield Caution(name, message)
+
+
+def _about_units(fund: Fund, periods: int) -> Iterator[Caution]:
+    """Set rough figures for the first year's income and outgo side by side."""
+    terms, period = terms_of(fund), period_word(fund.periods_per_year)
+    amounts = {name: getattr(fund, name) for name in AMOUNTS}
+    amounts["claims.cost"] = fund.claims.cost if fund.claims else 0.0
+    mean = {
+        name: float(price_of(name, amount, periods, terms.calendar).expected.sum()) / periods
+        for name, amount in amounts.items()
+    }
+    hours = float(np.sum(terms.supply.expected(periods))) / periods
+    needed = min(part.hours_a_period for part in terms.eligibility.parts)
+    covered = fund.workers * (hours / needed if needed > hours else 1)
+    income = mean.pop("contribution_rate") * fund.workers * hours
+    costs = {name: each * (1 if name == "expenses" else covered) for name, each in mean.items()}
+    outgo, largest = sum(costs.values()), max(costs, key=lambda name: costs[name])
+    if min(income, outgo) > 0 and not 1 / _LOPSIDED < outgo / income < _LOPSIDED:
+        suspect = largest if outgo > income or not mean["premium"] else "premium"
+        each = "the whole fund" if suspect == "expenses" else "each covered member"
+        message = (
+            f"Outgo is about {dollars(round(outgo))} a {period}, against contributions of about "
+            f"{dollars(round(income))}. Check the units: {suspect} is in dollars a {period} for "
+            f"{each}, and contribution_rate in dollars an hour."
+        )
+        yield Caution("units", message)
+
+
+def _about_the_economy(fund: Fund) -> Iterator[Caution]:
+    terms, period = terms_of(fund), period_word(fund.periods_per_year)
+    swings = terms.swings
+    if swings.levels:
+        yield note(
+            f"Hours follow a given stress for {counted(len(swings.levels), period)}, then stay "
+            f"at {percent(swings.levels[-1])} of normal."
+        )
+    elif not swings.sd:
+        yield note(
+            "This assumes independent workers. Real work rises and falls for everyone at once, "
+            "which an Economy models, and the risk is then often far higher."
+        )
+    elif fund.opening and swings.start is None and not terms.supply.from_today:
+        yield Caution(
+            "start",
+            f"The opening gives today's hours, but the economy has no start, so next {period}'s "
+            f"jump by about {percent(swings.sd)} either way, which overstates the risk. Give the "
+            "economy a start, or use a projected fund.",
+        )
+
+
+def _about_the_start(fund: Fund) -> Iterator[Caution]:
+    terms, period = terms_of(fund), period_word(fund.periods_per_year)
+    if not (banks := terms.eligibility.banks):
+        return
+    if terms.standing is None:
+        filling = max(bank.warm_up for bank in banks)
+        yield note(f"Banks start empty {counted(filling, period)} before {period} 1.")
+    elif terms.standing.balances is None:
+        yield note("Banks are rebuilt from the opening hours, starting empty.")
