@@ -65,7 +65,9 @@ def _about_units(fund: Fund, periods: int) -> Iterator[Caution]:
     income = mean.pop("contribution_rate") * fund.workers * hours
     costs = {name: each * (1 if name == "expenses" else covered) for name, each in mean.items()}
     outgo, largest = sum(costs.values()), max(costs, key=lambda name: costs[name])
-    if min(income, outgo) > 0 and not 1 / _LOPSIDED < outgo / income < _LOPSIDED:
+    # Nobody gives 0 for a price by a slip of units.
+    priced = income and (mean["premium"] or mean["claims.cost"]) and outgo
+    if priced and not 1 / _LOPSIDED < outgo / income < _LOPSIDED:
         suspect = largest if outgo > income or not mean["premium"] else "premium"
         each = "the whole fund" if suspect == "expenses" else "each covered member"
         message = (
