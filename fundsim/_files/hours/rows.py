@@ -67,11 +67,11 @@ def find_entries(table: Table, layout: Layout, options: Options) -> Entries:
     layout, values = without_total_columns(layout, values)
     data &= np.logical_or.reduce([body[index].filled() for index in layout.hours])
 
-    summaries, nameless = Summaries(body, layout, values, first_row), ~body[layout.member].filled()
+    nameless = ~body[layout.member].filled()
     if options.fill_members:
         body[layout.member] = _filled_down(body[layout.member], headers)
-    totals |= summaries.marked(data, nameless)
-    totals |= summaries.unmarked(data & ~totals)
+    summaries = Summaries(body, layout, values, first_row)
+    totals |= summaries.find(data, nameless)
     data &= ~totals
     if not data.any():
         raise InputError("there are no hours under the header; export the hours again")

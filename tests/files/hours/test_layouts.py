@@ -124,6 +124,14 @@ def test_a_doubtful_total(refusal, row, message):
     assert message in refusal(wide([*zip(IDS, HOURS, strict=True), row]))
 
 
+@layouts
+def test_a_subtotal_for_only_some_groups(refusal, layout):
+    rows = list(zip(IDS, HOURS, strict=True))
+    assert "adds up other rows" in refusal(
+        layout([*rows[:2], ("Alder", sum(HOURS[:2])), *rows[2:]])
+    )
+
+
 def split(*shares):
     return [[who, *np.outer(HOURS[i], shares).ravel()] for i, who in enumerate(IDS)]
 
