@@ -63,7 +63,8 @@ def adds_up(total: ArrayLike, parts: ArrayLike, count: ArrayLike) -> Bools:
     """Whether a total is the sum of `count` parts, but for the rounding of what is shown."""
     total, count = np.asarray(total), np.asarray(count)
     rounding = np.minimum(np.minimum(count / 2, np.sqrt(count)), np.abs(total) / 100)
-    close: Bools = np.abs(total - parts) <= np.maximum(rounding, (total % 1 == 0) / 2) + 1e-6
+    least = np.where(total % 1 == 0, 0.5, 0.1 * (count > 1))
+    close: Bools = np.abs(total - parts) <= np.maximum(rounding, least) + 1e-6
     return close
 
 
