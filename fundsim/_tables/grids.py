@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from fundsim._base.errors import InputError
-from fundsim._tables.cells import HEAD_ROWS, Column, Table, cell_of, text_of
+from fundsim._tables.cells import HEAD_ROWS, MAX_COLUMNS, Column, Table, cell_of, text_of
 
 MAX_CELLS = 20_000_000
 
@@ -60,10 +60,10 @@ class AlignedText(Grid):
 
 def check_size(height: int, width: int, others: int = 0) -> None:
     """Refuse a rectangle of cells that, with `others`, would take too much memory."""
-    if height * width + others > MAX_CELLS:
+    if height * width + others > MAX_CELLS or width > MAX_COLUMNS:
         raise too_large(
-            f"a table reaches row {height:,} and column {width:,}, and the limit is "
-            f"{MAX_CELLS:,} cells in all"
+            f"a table reaches row {height:,} and column {width:,}, and the limits are "
+            f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells in all"
         )
 
 

@@ -83,6 +83,8 @@ def _likeliest_split(text: bytes, likeness: Likeness, one_space: bool) -> Table:
         raise InputError("the file is empty, with no header or rows; export it again")
     if web.is_page(text):
         return web.WebPage(text)
+    if text.startswith(b"<?xml"):
+        raise InputError("this is XML, which is not read as a table; save it as xlsx or CSV")
     scored = ((likeness(table), table) for table in delimited.splits(text))
     score, best = max(scored, key=lambda pair: pair[0])
     for gap in () if score[0] else (grids.WIDE_GAP, grids.ANY_GAP)[: 1 + one_space]:

@@ -11,7 +11,7 @@ from typing import Any
 from fundsim._tables.cells import Merge
 from fundsim._tables.grids import Grid, check_size
 
-_ROW = re.compile(rb"\s*+<.*?<tr[\s>]", re.I | re.S)
+_ROW = re.compile(rb"\s*+(?=<).*?<tr[\s>]", re.I | re.S)
 _TAG = re.compile(
     r"<!--.*?(?:-->|\Z)|<(script|style)\b.*?(?:</\1|\Z)"
     r"|<(?P<name>/?[a-z!][\w:]*+)(?P<attributes>[^<>]*+)>",

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from fundsim._files.hours import headings
+from fundsim._files.hours import headings, periods
 from fundsim._files.hours.options import Options
 from fundsim._files.members import member_columns
 from fundsim._tables.cells import MAX_COLUMNS, Table
 from fundsim._tables.headings import best, is_figure, key, named, spread
 
 _MOST_CELLS_SEARCHED = 50_000
+_WIDEST_STACK = 3_000
 _TALLEST = 3  # as pandas saves a pivot table: kinds of hours, months, and the members' heading
 
 
@@ -100,8 +101,13 @@ def _stacks(head: list[list[str]], options: Options) -> Iterator[Header]:
         known = headings.is_key(cell) or headings.mentions_hours(cell) or key(cell) in wanted
         return known or headings.part_of(cell) == "regular" or bool(headings.period_in(cell)[0])
 
+    def is_data(cell: str) -> bool:
+        return is_figure(cell) and periods.unit_of(cell) != "month"
+
     worded = [
-        not any(map(is_figure, cells)) and any(map(is_heading, filter(None, cells[:MAX_COLUMNS])))
+        len(cells) <= _WIDEST_STACK
+        and not any(map(is_data, cells))
+        and any(map(is_heading, filter(None, cells)))
         for cells in head
     ]
     for bottom in reversed(range(len(head))):

@@ -25,8 +25,8 @@ _KIND = r"(total|work|worked|reported|paid|credited|covered|monthly|quarterly|an
 _PLAIN_HOURS = re.compile(rf"(sumof)?{_KIND}*(hours?|hrs?){_KIND}*h?(h?mm(ss)?)?")
 _HOURS_WORD = re.compile(r"(?<![a-z])(?:hours|hrs)(?:[ _]?worked)?(?![a-z])")
 _PAY_PERIOD = re.compile(
-    r"pay(roll)?(period|per|pd|prd|run|cycle|no|num|$)|^pp(\d|no|num|$)|week|^wk|fortnight"
-    r"|semimonth|(check|cheque)(no|num|$)"
+    r"pay(roll)?(period|per|pd|prd|run|cycle|no|num)|^pp(\d|no|num|$)|week|^wk|fortnight"
+    r"|semimonth|(check|cheque)(no|num)"
 )
 
 Part = Literal["all", "regular", "extra", "other", "unknown"]
@@ -53,7 +53,7 @@ def mentions_part_of_year(heading: str) -> bool:
 
 
 def mentions_pay_period(heading: str) -> bool:
-    return bool(_PAY_PERIOD.search(key(heading)))
+    return bool(_PAY_PERIOD.search(key(heading.replace("#", "no"))))
 
 
 def is_key(heading: str) -> bool:
@@ -86,7 +86,7 @@ def period_in(heading: str) -> tuple[str, str]:
     text = without_hours(heading)
     if periods.unit_of(text):
         return text, ""
-    gaps = list(re.finditer(r"[ _]+", text))[:6]
+    gaps = list(re.finditer(r"[ _]+", text))[:4]
     halves = [(text[: gap.start()], text[gap.end() :]) for gap in gaps]
     for period, rest in halves[::-1] + [pair[::-1] for pair in halves]:
         if periods.unit_of(period := period.strip(" -:()")):

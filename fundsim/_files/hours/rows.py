@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from fundsim._files.hours.summaries import Summaries, without_total_columns
 from fundsim._files.members import SPOILT_ID
 from fundsim._model.history import some
 from fundsim._tables import numbers
-from fundsim._tables.cells import ERROR, UNCALCULATED, Column, Indices, Table
+from fundsim._tables.cells import ERROR, UNCALCULATED, Cells, Column, Indices, Table
 from fundsim._tables.totals import says_total
 
 
@@ -31,7 +32,7 @@ class Entries:
     period: Column
     year: Column | None
     hours: Column
-    pay_periods: bool  # whether a heading or a title speaks of them
+    pay_periods: bool  # whether the table speaks of them
     counts: dict[str, int]
     notes: list[str]
 
@@ -99,9 +100,8 @@ def find_entries(table: Table, layout: Layout, options: Options) -> Entries:
     if layout.period is None:
         texts = np.array([headings.period_in(layout.headings[index])[0] for index in used], object)
         period = Column(texts, np.repeat(np.arange(len(used)), sizes))
-        over = [text for cells in table.head[: layout.top] for text in cells]
     else:
-        period, over = for_entries(body[layout.period]), [layout.headings[layout.period]]
+        period = for_entries(body[layout.period])
     texts = np.array([periods.caught_up(text, table.days_behind) for text in period.cells], object)
 
     if len(written := empty[_any_cell(body, empty, bool)]):
@@ -121,10 +121,18 @@ def find_entries(table: Table, layout: Layout, options: Options) -> Entries:
         period=Column(texts, period.codes),
         year=None if layout.year is None else for_entries(body[layout.year]),
         hours=Column.joined([body[index].take(filled[index]) for index in used]),
-        pay_periods=any(map(headings.mentions_pay_period, over)),
+        pay_periods=_speaks_of_pay_periods(table, layout, texts),
         counts=counts,
         notes=notes,
     )
+
+
+def _speaks_of_pay_periods(table: Table, layout: Layout, texts: Cells) -> bool:
+    """Whether the periods' heading does or, if nothing else shows their unit, a title."""
+    heading = "" if layout.period is None else layout.headings[layout.period]
+    bare = not headings.units_per_year(heading) and all(len(text) < 3 for text in texts)
+    titles = table.head[: layout.top] if bare else []
+    return any(map(headings.mentions_pay_period, chain([heading], *titles)))
 
 
 def _count_titles(table: Table, layout: Layout) -> int:

@@ -29,7 +29,12 @@ def without_total_columns(layout: Layout, values: Floats) -> tuple[Layout, Float
     if layout.period is None:
         spans = np.array([_MONTHS[periods.unit_of(headings.period_in(t)[0])] for t in texts])
         suspects = spans > spans.min()
-    kept = ~totals.confirmed(values.T, ~suspects, suspects, suspects, ())
+    likely, sample = suspects.copy(), np.nan_to_num(values[:_SAMPLE])
+    # The last column may be headed like the next period, as 13 is; a few rows would be no proof.
+    if layout.period is None and len(texts) > 3 and not suspects.any():
+        sums = totals.adds_up(sample[:, -1], sample[:, :-1].sum(axis=1), len(texts))
+        suspects[-1] = sums.all() and len(np.unique(sample[:, -1])) > 3
+    kept = ~totals.confirmed(values.T, ~suspects, suspects, likely, ())
     if kept.all() or not kept.any():
         return layout, values
     return replace(layout, hours=np.array(layout.hours)[kept].tolist()), values[:, kept]

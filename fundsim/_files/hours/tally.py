@@ -43,8 +43,6 @@ def history(table: Table, layout: Layout, options: Options) -> History:
     followers = np.flatnonzero(leaders != np.arange(len(leaders), dtype=np.int32))
     merged = followers[entries.rows[followers] != entries.rows[leaders[followers]]]
     shared = np.concatenate([distinct(leaders[followers]), followers])
-    if options.member is None:
-        _refuse_flags(entries, 2 * len(merged) >= len(slots))
     totals = values.copy()
     ticks = np.bincount(leaders[shared], np.rint(values[shared] * _TICKS_PER_HOUR))
     totals[shared] = ticks[leaders[shared]] / _TICKS_PER_HOUR
@@ -52,6 +50,11 @@ def history(table: Table, layout: Layout, options: Options) -> History:
         raise InputError(
             f"{entries.place(int(huge.argmax()))} is part of a total of over {MAX_HOURS:,} hours "
             "for one member and period; check that member= names the right column"
+        )
+    if options.member is None:
+        crowded = 2 * len(merged) >= len(slots)
+        _check_members(
+            entries, crowded, crowded and bool(totals.min() > clock_hours(timeline.per_year))
         )
     hours = np.full(shape, np.nan)
     hours.reshape(-1)[slots] = totals
@@ -83,14 +86,22 @@ def history(table: Table, layout: Layout, options: Options) -> History:
     )
 
 
-def _refuse_flags(entries: Entries, mostly_merged: bool) -> None:
-    """Under a heading such as Employee, 0 and 1 may be IDs, unless they share most of the rows."""
+def _check_members(entries: Entries, crowded: bool, impossible: bool) -> None:
+    """Refuse a column that only describes members, as one headed Employee may.
+
+    Codes such as 0 and 1 could be IDs, unless most rows are `crowded` into the same member and
+    period. Any code shows itself if every member's hours are then `impossible`.
+    """
     layout, cells = entries.layout, entries.member.cells
-    flags = len(cells) == 2 and set(cells) in ({"0", "1"}, {"T", "F"}) and mostly_merged
-    if (flags and is_person(layout.headings[layout.member])) or are_not_ids(cells):
+    spare = len(layout.headings) > len(layout.keys) + len(layout.hours)
+    doubtful = spare and is_person(layout.headings[layout.member])
+    flags = crowded and len(cells) < 3 and set(cells) in ({"0", "1"}, {"T", "F"}, {"x"}, {"X"})
+    money = all(re.fullmatch(r"\d+\.\d\d", cell) for cell in cells)
+    if are_not_ids(cells) or (doubtful and (flags or money or impossible)):
         raise InputError(
-            f"{layout.describe(layout.member)} holds answers such as yes and no, and not members' "
-            "IDs; give member= the heading of the column that tells members apart"
+            f"{layout.describe(layout.member)} holds answers such as yes and no, or kinds or "
+            "amounts, and not members' IDs; give member= the heading of the column that tells "
+            "members apart"
         )
 
 

@@ -170,6 +170,8 @@ def _why_unread(text: str) -> str:
             "has its day and month in a different order from the other dates or from day_first=; "
             "write dates as 2024-03-31"
         )
+    if re.fullmatch(r"20\d\d\D?(1[3-9]|[2-5]\d)", text):
+        return f"is not a period of the calendar; {DATES_NEEDED}"
     return "is not a period; write it as 2024-03, 2024-03-31, 2024-Q1, 2024 or a period's number"
 
 

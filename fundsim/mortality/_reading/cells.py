@@ -67,7 +67,7 @@ def numbers(cells: Sequence[Cell], power: int, separator: str) -> list[float]:
     """The numbers in a column, divided by 10 to the `power` unless they carry their own unit."""
 
     def place(row: int) -> str:
-        return f"{cells[row].place} of {shown(cells[row].text)}"
+        return f"{cells[row].place} reads {shown(cells[row].text)}, which"
 
     column, style = Column.of(cell.text for cell in cells), Style(shares=True, power=power)
     return list(map(float, read_numbers(column, style, separator, place)))

@@ -11,15 +11,19 @@ from fundsim._tables.numbers import Style, number
 from fundsim.mortality._reading import headings
 from fundsim.mortality._reading.cells import Row, shown, tidy
 
+_MOST_HEADINGS, _MOST_CELLS_SEARCHED = 1_000, 50_000
 _SAMPLE = 120  # rows
 _RATE = Style(shares=True)
 
 
 def find_header(rows: list[Row]) -> int | None:
     """The place of the last row over the figures that heads ages and rates, or else just ages."""
-    found = fallback = None
+    found, fallback, cells = None, None, 0
     for index, row in enumerate(rows):
-        texts = header_texts(rows, index) if row.fields[1:] and not is_figure(row.fields[0]) else []
+        if (cells := cells + len(row.fields)) > _MOST_CELLS_SEARCHED:
+            break
+        worded = 1 < len(row.fields) <= _MOST_HEADINGS and not is_figure(row.fields[0])
+        texts = header_texts(rows, index) if worded else []
         if any(map(headings.is_age, texts)):
             found = index if any(map(headings.is_rates, texts)) else found
             fallback = index if fallback is None else fallback

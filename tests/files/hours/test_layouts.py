@@ -88,7 +88,7 @@ def test_totals_that_are_labelled_in_another_column(read):
     assert read(csv([*HEADER, "Employer"], *employed)) == EXPECTED
 
 
-@pytest.mark.parametrize("heading", ["Q1 2024", "Q1", "2024", "Total 2024", "All", ""])
+@pytest.mark.parametrize("heading", ["Q1 2024", "Q1", "2024", "Total 2024", "All", "", "2024-04"])
 def test_a_column_of_totals(read, heading):
     rows = [[member, *HOURS[i], HOURS[i].sum()] for i, member in enumerate(IDS)]
     assert read(csv(["Member", *MONTHS, heading], *rows)) == EXPECTED
@@ -151,6 +151,7 @@ def over(words, member="Member", first=""):
         (over(["Reg", "OT", "Rate"], "Member", "ID"), (0.75, 0.25, 9)),
         ([["Member", *(f"{m} {w}" for m in MONTHS for w in ("Reg", "OT"))]], (0.75, 0.25)),
         ([["Member", 2024, "", ""], ["", "Jan", "Feb", "Mar"]], (1,)),
+        ([["Member", 45292, "", 45323, "", 45352], ["", *["Reg", "OT"] * 3]], (0.75, 0.25)),
         ([["", 2024], ["Member", "Jan", "Feb", "Mar"]], (1,)),
         ([["Hours report", 2024], ["Member", *MONTHS]], (1,)),
     ],
@@ -217,6 +218,8 @@ def test_an_id_guarded_from_a_spreadsheet(read, form):
         ("Employee", "Y|N"),
         ("Member", "TRUE|FALSE"),
         ("Member", "1|0"),
+        ("Member", "x|x"),
+        ("Employee", "12.50|14.25"),
         ("Worker", "Full-time|Part-time"),
     ],
 )
