@@ -12,6 +12,9 @@ import QuantLib
 from scipy import integrate, special, stats
 
 import fundsim as fs
+from fundsim import _kernels
+from fundsim._engine.members.exact import Exact
+from fundsim._engine.members.workload import Workload
 
 
 @dataclass
@@ -153,3 +156,135 @@ def merton_counts_numpy(m: int, p: float, rho: float, trials: int, algorithm: st
         draw, limits = rng.random, special.ndtr(limits)
     blocks = (limits[first : first + step] for first in range(0, trials, step))
     return np.concatenate([(draw((len(b), m)) < b).sum(axis=1, dtype=np.int32) for b in blocks])
+
+
+@dataclass
+class Projection:
+    """The tables from which both peers below project a fund's members, and its opening banks."""
+
+    hours: np.ndarray  # (12, donors + 1): the last is nobody's year
+    next_class: np.ndarray
+    joins: np.ndarray
+    pools: np.ndarray  # (years, classes, 2): first row and size
+    first_class: np.ndarray
+    balance: np.ndarray
+    established: np.ndarray
+    misses: np.ndarray
+    started: np.ndarray
+    decided: np.ndarray  # members covered by what the record has settled
+
+    @classmethod
+    def of(cls, fund: fs.Fund, horizon: int) -> "Projection":
+        places = Exact(fund, Workload.of(fund, horizon), 0).members
+        careers, (bank,) = places.careers, places.rule.banks
+        accounts, spare = bank.accounts(places.standing), places.size - len(places.standing)
+        opening = (np.pad(column * ~places.emptied, (0, spare)) for column in accounts[:4])
+        decided = places.owed.astype(float)
+        decided[: bank.lag + 1] += accounts.bought[~places.emptied].sum(axis=0)
+        rows, out = np.arange(len(careers.hours) + 1), len(careers.pools) - 1
+        return cls(
+            np.vstack([careers.hours, np.zeros(12)]).T.copy(),
+            np.append(careers.next_class, out).astype(np.intp),
+            (rows >= careers.first_joiner) & (rows < len(careers.hours)),
+            places.donors / [1, 2**_kernels.POOL_SIZE_BITS],
+            np.append(careers.first_class, [out] * spare).astype(np.intp),
+            *opening,
+            decided,
+        )
+
+
+def _multipliers(economy: fs.Economy, rng, horizon: int, paths: int) -> np.ndarray:
+    a, z = economy.persistence, rng.standard_normal((horizon + 1, paths))
+    for t in range(horizon):
+        z[t + 1] = a * z[t] + np.sqrt(1 - a * a) * z[t + 1]
+    return np.maximum(1 + economy.sd * (z[1:] - z[0]), 0)
+
+
+def projected_numpy(fund: fs.Fund, tables: Projection, horizon: int, paths: int) -> Summaries:
+    """A few paths at a time, so that the banks stay in the cache, and in reused buffers."""
+    rng, bank, group = np.random.default_rng(1), fund.rule, 8
+    multipliers = _multipliers(fund.economy, rng, horizon, paths)
+    hours, covered = np.zeros((horizon, paths)), np.zeros((horizon + bank.lag + 1, paths))
+    starts, sizes = np.moveaxis(tables.pools, 2, 0).copy()
+    shape, last_row = (group, len(tables.first_class)), len(tables.next_class) - 1
+    worked, paid = np.empty((2, *shape))
+    qualifies, kept = np.empty((2, *shape), bool)
+    for first in range(0, paths, group):
+        some = slice(first, first + group)
+        classes, balance, started = (
+            np.tile(each, (group, 1))
+            for each in (tables.first_class, tables.balance, tables.started)
+        )
+        need = np.tile(np.where(tables.established, bank.charge, bank.initial), (group, 1))
+        misses = np.tile(tables.misses.astype(np.int8), (group, 1))
+        for t in range(horizon):
+            year, season = divmod(t, 12)
+            if not season:
+                picks = starts[year].take(classes) + rng.random(shape) * sizes[year].take(classes)
+                rows = np.minimum(picks.astype(np.intp), last_row)
+                classes, stays = tables.next_class.take(rows), ~tables.joins.take(rows)
+                balance *= stays
+                misses *= stays
+                started &= stays
+                need[~stays] = bank.initial
+            tables.hours[season].take(rows, out=worked, mode="clip")
+            worked *= multipliers[t, some, None]
+            hours[t, some] = worked.sum(axis=1)
+            balance += worked
+            started |= worked > 0
+            np.greater_equal(balance, need, out=qualifies)
+            covered[t + bank.lag + 1, some] = qualifies.sum(axis=1, dtype=np.int32)
+            balance -= np.multiply(qualifies, bank.charge, out=paid)
+            np.minimum(balance, bank.cap, out=balance)
+            np.putmask(need, qualifies, bank.charge)
+            misses += started
+            misses *= ~qualifies
+            lost = np.flatnonzero(np.equal(misses, bank.forfeit_after, out=kept))
+            balance.flat[lost], misses.flat[lost], need.flat[lost] = 0, 0, bank.initial
+    return _summaries([_changes(fund, hours.T, covered[:horizon].T + tables.decided)], fund.reserve)
+
+
+@numba.njit(fastmath=True)
+def _numba_places(rng, tables, opening, bank, multipliers, hours, covered):
+    donors, next_class, joins, pools, first_class = tables
+    charge, initial, cap, patience, reach = bank
+    for path in range(len(hours)):
+        for place in range(len(first_class)):
+            group, balance, misses = first_class[place], opening[0][place], opening[2][place]
+            need, started = charge if opening[1][place] else initial, opening[3][place]
+            for year in range(len(pools)):
+                pick = pools[year, group, 0] + rng.random() * pools[year, group, 1]
+                row = min(int(pick), len(donors) - 1)
+                group = next_class[row]
+                if joins[row]:
+                    balance, need, misses, started = 0.0, initial, 0, False
+                for season in range(12):
+                    t = 12 * year + season
+                    worked = donors[row, season] * multipliers[path, t]
+                    hours[path, t] += worked
+                    balance += worked
+                    started |= worked > 0
+                    qualifies = balance >= need
+                    covered[path, t + reach] += qualifies
+                    balance = min(balance - charge * qualifies, cap)
+                    need = charge if qualifies else need
+                    misses = 0 if qualifies else misses + started
+                    if misses == patience:
+                        balance, need, misses = 0.0, initial, 0
+
+
+def projected_numba(fund: fs.Fund, tables: Projection, horizon: int, paths: int) -> Summaries:
+    rng, rule = np.random.default_rng(1), fund.rule
+    multipliers = _multipliers(fund.economy, rng, horizon, paths).T.copy()
+    hours, covered = np.zeros((paths, horizon)), np.zeros((paths, horizon + rule.lag + 1))
+    donors = (
+        tables.hours.T.copy(),
+        tables.next_class,
+        tables.joins,
+        tables.pools,
+        tables.first_class,
+    )
+    opening = tables.balance, tables.established, tables.misses, tables.started
+    bank = rule.charge, rule.initial, rule.cap, rule.forfeit_after, rule.lag + 1
+    _numba_places(rng, donors, opening, bank, multipliers, hours, covered)
+    return _summaries([_changes(fund, hours, covered[:, :horizon] + tables.decided)], fund.reserve)

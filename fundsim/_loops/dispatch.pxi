@@ -47,7 +47,7 @@ cdef extern from "_simd/kernels.h" nogil:
 
     ctypedef struct Roster:
         uint64_t key
-        int32_t horizon, periods_per_year, years, classes, generations
+        int32_t horizon, periods_per_year, years, classes, generations, corrections
         uint32_t places, first_joiner, vacant
         const Donors *donors
         const uint8_t *first_class

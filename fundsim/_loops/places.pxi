@@ -25,6 +25,7 @@ def add_places(
         years=roster.donors.shape[0],
         classes=roster.donors.shape[1],
         generations=roster.generations,
+        corrections=roster.corrections,
         places=len(roster.first_class),
         first_joiner=roster.first_joiner,
         vacant=len(roster.hours) - 1,

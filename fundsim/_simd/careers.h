@@ -23,22 +23,27 @@ static void draw_careers(const Roster *r, uint64_t path, Squad squad, uint32_t *
 {
     const uint8_t *const next_class = r->next_class;
     const uint32_t vacant = r->vacant, name = squad.first / SQUAD * SQUAD_STREAMS;
-    uint32_t class[SQUAD];
+    const uint32_t count = (squad.count + SQUAD_STREAMS - 1) / SQUAD_STREAMS * SQUAD_STREAMS;
+    uint32_t start[SQUAD], size[SQUAD];
     Stream streams[SQUAD_VECTORS];
     EACH(v, SQUAD_VECTORS)
         streams[v] = open_within_path(r->key, squad.hired ? HIRES : CAREERS, path, name + v * LANES);
-    for (uint32_t i = 0; i < squad.count; i++) class[i] = first_class(r, squad, i);
     for (ptrdiff_t year = 0; year < r->years; year++, rows += SQUAD) {
         const Donors *const donors = r->donors + year * r->classes;
-        for (int i = 0; i < SQUAD; i += SQUAD_STREAMS)
-            EACH(v, SQUAD_VECTORS) store_u(rows + i + v * LANES, next_bits(streams + v));
-        for (size_t i = 0; i < squad.count; i++) {
-            const Donors pool = donors[class[i]];
-            uint32_t row = pool.start + (uint32_t)((uint64_t)rows[i] * pool.size >> (32 + SIZE_BITS));
-            rows[i] = row = row < vacant ? row : vacant;
-            class[i] = next_class[row];
+        if (year) for (size_t group = 0; group < count; group += 8) EACH(i, 8) {
+            const Donors pool = donors[next_class[(rows - SQUAD)[group + i]]];
+            start[group + i] = pool.start, size[group + i] = pool.size;
         }
-        for (size_t i = squad.count; i < SQUAD; i++) rows[i] = vacant;
+        else for (uint32_t i = 0; i < squad.count; i++) {
+            const Donors pool = donors[first_class(r, squad, i)];
+            start[i] = pool.start, size[i] = pool.size;
+        }
+        for (size_t i = squad.count; i < SQUAD; i++) start[i] = vacant, size[i] = 0;
+        for (int group = 0; group < SQUAD; group += SQUAD_STREAMS) EACH(v, SQUAD_VECTORS) {
+            const int i = group + v * LANES;
+            const vu row = load_u(start + i) + (next_below(streams + v, load_u(size + i)) >> SIZE_BITS);
+            store_u(rows + i, least(row, splat_u(vacant)));
+        }
     }
 }
 

@@ -60,45 +60,52 @@ INLINE void OP(work)(const Roster *r, const OP(Desk) desk, const uint32_t *rows,
         }
 }
 
-/* Runs a bank from the `opening` accounts, or from empty ones. If it is `alone`, it closes every
- * period and is the only rule, so its cover goes straight to the tally. */
+/* Runs a bank from the `opening` accounts, or from empty ones. If it is `usual`, it is the only
+ * rule, closes every period and cannot run into debt, and its cover goes straight to the tally.
+ *
+ * To save steps, `spare` is the balance less the charge, and a member qualifies if that is above
+ * their `bar`, which is -1 once they are established. Misses are negated, as in banks.h. */
 INLINE void OP(run_bank)(const Roster *r, const OP(Desk) desk, const Bank *bank,
-                         const NUMBER *opening, const int forfeits, const int alone)
+                         const NUMBER *opening, const int forfeits, const int usual)
 {
-    const V zero = ALL(0), charge = ALL(bank->charge), cap = ALL(bank->cap);
-    const V newcomer = ALL(bank->initial - bank->charge), patience = ALL(-bank->patience);
+    const V zero = ALL(0), charge = ALL(bank->charge), empty = ALL(-bank->charge);
+    const V full = ALL(bank->cap - bank->charge), lost_to_full = full ^ empty;
+    const V first_bar = ALL(bank->initial - bank->charge - 1), patience = ALL(-bank->patience);
     const ptrdiff_t horizon = r->horizon, year = r->periods_per_year, reach = bank->reach;
-    V balance = zero, extra = newcomer, misses = zero, started = zero; /* as in banks.h */
+    V spare = empty, bar = first_bar, misses = zero, started = zero;
     if (opening) {
-        balance = OP(load)(opening);
-        extra &= ~OP(load)(opening + r->stride);
+        spare += OP(load)(opening);
+        bar |= OP(load)(opening + r->stride);
         misses -= OP(load)(opening + 2 * r->stride);
         started = OP(load)(opening + 3 * r->stride);
     }
     ptrdiff_t closing = bank->first_closing;
     for (ptrdiff_t t = 0, y = 0; t + reach < horizon; y++) {
         const V stays = ~desk.joined[y];
-        balance &= stays, misses &= stays, started &= stays, extra |= ~stays & newcomer;
+        spare = ((spare ^ empty) & stays) ^ empty;
+        bar &= stays | first_bar, misses &= stays, started &= stays;
         for (ptrdiff_t stop = t + year < horizon - reach ? t + year : horizon - reach; t < stop; t++) {
             const V hours = desk.worked[t];
-            balance = OP(most)(OP(add)(balance, hours), zero);
+            spare = OP(add)(spare, hours);
             if (forfeits) started |= OP(greater)(hours, zero);
-            if (!alone && t != closing) continue;
-            const V left = balance - charge, missed = OP(greater)(extra, left);
-            balance = OP(least)(left + (missed & charge), cap);
-            extra &= missed;
+            if (!usual) spare = OP(most)(spare, empty);
+            if (!usual && t != closing) continue;
+            const V qualifies = OP(greater)(spare, bar);
+            V ceiling = full;
+            bar |= qualifies;
             if (forfeits) {
-                misses = (misses + missed) & missed & started;
+                misses = (misses + started) & ~qualifies;
                 const V lost = OP(equal)(misses, patience);
-                balance &= ~lost, misses &= ~lost, extra |= lost & newcomer;
+                ceiling ^= lost & lost_to_full, misses &= ~lost, bar &= ~(lost & ~first_bar);
             }
-            if (alone) {
-                desk.covered[t + reach] += ~missed;
+            spare = OP(least)(spare - (qualifies & charge), ceiling);
+            if (usual) {
+                desk.covered[t + reach] += qualifies;
                 continue;
             }
             closing += bank->every;
             for (ptrdiff_t u = t + reach; u < closing + reach && u < horizon; u++)
-                desk.cover[u] |= ~missed;
+                desk.cover[u] |= qualifies;
         }
     }
 }
@@ -127,7 +134,8 @@ INLINE void OP(add_cover)(const Roster *r, const OP(Desk) desk, ptrdiff_t place)
 {
 #define OWN(array, row) (place < 0 ? NULL : (const NUMBER *)(array) + (row) * r->stride + place)
     const ptrdiff_t earned = place < 0 ? 0 : r->earned_periods;
-    if (!r->window_count && r->bank_count == 1 && r->banks->every == 1) {
+    if (!r->window_count && r->bank_count == 1 && r->banks->every == 1 && !r->corrections
+        && r->banks->initial >= r->banks->charge) {
         for (ptrdiff_t t = 0; t < earned; t++) desk.covered[t] += OP(load)(OWN(r->earned, t));
         if (r->banks->patience > 0) OP(run_bank)(r, desk, r->banks, OWN(r->accounts, 0), 1, 1);
         else OP(run_bank)(r, desk, r->banks, OWN(r->accounts, 0), 0, 1);

@@ -99,6 +99,7 @@ typedef struct { uint32_t start, size; } Donors;
 typedef struct {
     uint64_t key;
     int32_t horizon, periods_per_year, years, classes, generations;
+    int32_t corrections; /* whether any hours are negative */
     uint32_t places, first_joiner, vacant; /* the last two are rows */
     const Donors *donors;       /* [years][classes] */
     const uint8_t *first_class; /* [places] */

@@ -70,10 +70,11 @@ INLINE vh share(vh a, vh b) { return (vh)((vu)((vs)a * (vs)b + 0x4000) >> 15); }
 INLINE vu add_wide(vu a, vu b) { return a + b; }
 INLINE vu pairs_wide(vu x) { return x; }
 
-/* Hours times a multiplier, which `factor` has prepared. A narrow one is below 2. */
+/* Hours times a multiplier, which `factor` has prepared. Narrow hours come doubled, and their
+ * multiplier is below 2. */
 INLINE uint32_t factor_narrow(float multiplier)
 {
-    return word_narrow((int32_t)(multiplier * 32768.0 + 0.5) - 32768);
+    return word_narrow((int32_t)(multiplier * 16384.0 + 0.5));
 }
 INLINE uint32_t factor_wide(float multiplier)
 {
@@ -81,7 +82,7 @@ INLINE uint32_t factor_wide(float multiplier)
     memcpy(&bits, &multiplier, sizeof bits);
     return bits;
 }
-INLINE vh scaled_narrow(vh hours, vh factor) { return hours + share(hours, factor); }
+#define scaled_narrow share
 INLINE vu scaled_wide(vu hours, vu factor) { return nearest(to_float(hours) * from_bits_f(factor)); }
 
 #if LANES > 1

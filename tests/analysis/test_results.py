@@ -17,6 +17,7 @@ FUND = seasonal(
     name="<script>", economy=fs.Economy(0.1, 0.9), injured=LIVES, premium=fs.Trend(1378, 0.04)
 )
 REAL = FUND.replace(
+    economy=fs.Economy(0.1, 0.9, start=0),
     hours=fs.ResampledHours(HISTORY),
     opening=fs.Opening(HISTORY),
     rule=fs.AnyOf(fs.HourBank(140, float("inf")), fs.Lookback(400, 3)),

@@ -33,6 +33,7 @@ def test_fresh_paths_at_the_answer_give_the_risk(parameter, method):
         ("premium", {"premium": [0] + [1000] * 23}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Outgo is about")
 def test_other_models(parameter, changes):
     found = fs.solve(seasonal(**changes), 24, parameter, risk=0.1, paths=2000, rng=1)
     assert_fresh_paths_give(found.fund, 0.1, 2000)

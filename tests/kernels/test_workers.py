@@ -6,7 +6,7 @@ from funds import SEASONS, made_up_history, seasonal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import rules as plain
-from oracles import streams
+from oracles import layoffs, streams
 from scipy.special import ndtr
 from strategies import RULES, hours_tables
 
@@ -15,6 +15,7 @@ from fundsim import _kernels
 from fundsim._engine.members.exact import Exact
 from fundsim._engine.members.workload import Workload
 
+pytestmark = pytest.mark.filterwarnings("ignore:Outgo is about", "ignore:In the hours records")
 SEED, HORIZON = 11, 29
 KEY = streams.key_of(SEED)
 EXAMPLES = [
@@ -42,14 +43,7 @@ def warm_up(rule):
 
 
 def swings(economy, path, before):
-    noise = streams.normals(streams.opened(KEY, streams.ECONOMY, path, 0), before + 1, HORIZON)[0]
-    a, z = economy.persistence, noise.copy()
-    z[before] = noise[before] if economy.start is None else economy.start
-    for row in range(before + 1, len(z)):
-        z[row] = a * z[row - 1] + np.sqrt(1 - a * a) * noise[row]
-    for row in reversed(range(before)):
-        z[row] = a * z[row + 1] + np.sqrt(1 - a * a) * noise[row]
-    return 1 + economy.sd * z[1:]
+    return 1 + economy.sd * streams.swings(KEY, economy, path, before, HORIZON)[0]
 
 
 @pytest.mark.parametrize("economy", [None, fs.Economy(0.1, 0.8), fs.Economy(0.1, 0.8, start=-1)])
@@ -101,6 +95,40 @@ def test_resampled_hours(isa, rule, economy):
         assert np.array_equal(run.covered[path], plain.covered(rule, hours, before).sum(axis=0))
 
 
+@pytest.mark.parametrize("opened", [False, True])
+@pytest.mark.parametrize(
+    "economy",
+    [
+        fs.Economy(0.2, 0.8, start=0.5, headcount=0.6),
+        fs.Stress([0.7, 0.7, 0, 1.5, 1.5, 1.5, 1.2, 0.9, 1.4], headcount=1),
+    ],
+)
+@pytest.mark.parametrize("rule", EXAMPLES)
+def test_layoffs_and_hiring(isa, rule, economy, opened):
+    record, before = made_up_history(41, 24), 0 if opened else warm_up(rule)
+    opening = fs.Opening(record) if opened else None
+    run = drawn(seasonal(workers=41, rule=rule, economy=economy, opening=opening), paths=1)
+    if isinstance(economy, fs.Stress):
+        level = np.concatenate([np.ones(before), economy.levels, np.full(HORIZON - 9, 1.4)])
+    else:
+        level = swings(economy, 0, before).clip(0)
+    pace, _, kept, hires = layoffs.of(KEY, 0, level, economy.headcount, 41)
+    names = np.append(np.arange(41), 2**30 + np.arange(len(hires)))
+    noise = streams.normals(streams.opened(KEY, streams.HOURS, 0, names), before, HORIZON)
+    mean = np.take(SEASONS, np.arange(-before, HORIZON), mode="wrap")
+    hours = (mean * pace + 45 * noise) * np.vstack([kept, hires])
+    np.testing.assert_allclose(run.hours[0], hours[:, before:].sum(axis=0), rtol=0, atol=2e-2)
+
+    own = np.hstack([record.hours, hours[:41]]) if opened else hours[:41]
+    covered = plain.covered(rule, own, own.shape[1] - HORIZON).sum(axis=0)
+    for row, first in zip(hours[41:], hires.argmax(axis=1), strict=True):
+        cover = plain.covered_from(rule, row[first:], first + 1 - before)
+        covered[HORIZON - len(cover) :] += cover
+    assert len(hires) > 3
+    # A bank with no cap piles up the deviates' rounding: one here lands 0.004 hours from its charge.
+    assert np.abs(run.covered[0] - covered).sum() <= (getattr(rule, "cap", 0) == np.inf)
+
+
 @settings(max_examples=150)
 @given(RULES, hours_tables(min_periods=16), st.data())
 def test_any_rule_from_real_hours_with_ties(rule, table, data):
@@ -147,10 +175,16 @@ def test_paths_abreast_equal_paths_one_at_a_time(isa, workers, hours, setting):
         changes["opening"] = fs.Opening(made_up_history(workers, 24))
     for rule in EXAMPLES:
         fund = seasonal(rule=rule, **changes)
-        engine = Exact(fund, Workload.of(fund, HORIZON), [], KEY)
+        engine = Exact(fund, workload := Workload.of(fund, HORIZON), KEY)
         first, paths = 2**32 - 7, 2 * _kernels.PATHS_PER_TILE + 5
-        singly = [engine._draw(first + path, 1, lambda: None) for path in range(paths)]
-        assert np.array_equal(engine._draw(first, paths, lambda: None), np.hstack(singly))
+        singly = [
+            engine.draw(workload.shocks(KEY, first + i, 1), lambda: None) for i in range(paths)
+        ]
+        abreast = [
+            _kernels.untiled(each, paths)
+            for each in engine.draw(workload.shocks(KEY, first, paths), lambda: None)
+        ]
+        assert np.array_equal(abreast, np.hstack(np.array(singly)[..., 0]))
 
 
 def test_a_huge_path_is_the_sum_of_its_workers():

@@ -17,6 +17,13 @@ def covered(rule, hours, before=0):
     return np.array([_member(rule, dict(enumerate(map(exact, row), 1 - before))) for row in hours])
 
 
+def covered_from(rule, hours, first):
+    """Whether a member whose hours begin in period `first` is covered, from then or from 1 on."""
+    return np.array(_member(rule, dict(enumerate(map(exact, hours), first))), int)[
+        max(first - 1, 0) :
+    ]
+
+
 def _member(rule, hours):
     if isinstance(rule, fs.AnyOf):
         return np.any([_member(each, hours) for each in rule.rules], axis=0)

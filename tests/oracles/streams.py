@@ -3,6 +3,7 @@
 import numpy as np
 
 HOURS, MEMBER, CHANGES, ECONOMY, DEATHS, INDICATORS = range(6)
+CAREERS, HIRES, RANKS, TREND, RETURNS, LEVEL, CLAIMS = range(6, 13)
 LOW = np.uint64(0xFFFFFFFF)
 
 
@@ -69,3 +70,20 @@ def normals(state, before, after):
 
 def below(words, count):
     return (words.astype(np.uint64) * np.asarray(count, np.uint64) >> 32).astype(int)
+
+
+def uniforms(key, purpose, path, count):
+    high, low, _, _ = opened(key, purpose, path, np.arange(count))
+    return (high * 2.0**20 + (low >> 12) + 0.5) / 2**52
+
+
+def swings(key, economy, path, before, horizon):
+    """The economy's Z for `before` periods up to 0, and then the horizon; and Z(0)."""
+    noise = normals(opened(key, ECONOMY, path, 0), before + 1, horizon)[0]
+    a, z = economy.persistence, noise.copy()
+    z[before] = noise[before] if economy.start is None else economy.start
+    for row in range(before + 1, len(z)):
+        z[row] = a * z[row - 1] + np.sqrt(1 - a * a) * noise[row]
+    for row in reversed(range(before)):
+        z[row] = a * z[row + 1] + np.sqrt(1 - a * a) * noise[row]
+    return z[1:], z[before]

@@ -16,6 +16,7 @@ from fundsim._engine.members.pilot import PARTS, Pilot, Sample
 from fundsim._engine.members.surrogate import Errors, Surrogate
 
 _AGES = np.array([0, 1, 2, 4, 8, 16, 32, 10**6])  # the edges of spans of past hours
+_ROUNDING = 1e-20  # a relative variance that is no more than that
 _USUAL_WEIGHT = 0.5  # the ridge's prior standard deviation
 _TRIAL_SHIFT, _LARGEST_GAIN = 0.15, 12  # the first in standard deviations of the closing reserve
 _MOST_UNEXPLAINED, _MOST_SKEW, _MOST_ERROR = 0.15, 0.15, 0.25
@@ -78,7 +79,7 @@ def _regress(pilot: Pilot, sample: Sample) -> Regression:
     covered, luck = total(sample.covered, axis=0).T, total(sample.hours, axis=0).T
     own_var = np.var(sample.covered[0] - sample.covered[-1], axis=0) / 4
     running = np.cumsum(np.vstack([np.zeros(paths), luck]), axis=0)
-    running /= max(float(pilot.mean_hours.mean()), float(luck.std()), 1e-300)
+    running /= max(float(pilot.mean_hours.mean()), float(luck.std()), _ROUNDING0)
 
     terms = 1 + len(design.knots)
     coefficients, errors = np.empty((len(covered), terms)), np.empty((PARTS, len(covered), terms))
@@ -139,7 +140,7 @@ def _judged(
     expected -= per_covered * regression.fitted.sum(axis=1)
     by_part = noise.proportions @ (gains**2).reshape(len(gains), PARTS, -1).mean(axis=2)
     scatter = max(
-        by_part.mean(), float((gains[-1] ** 2).mean()) * pilot.crew / pilot.workers, 1e-30
+        by_part.mean(), float((gains[-1] ** 2).mean()) * pilot.crew / pilot.workers, _ROUNDING
     )
     variance = scatter + expected.var()
 

@@ -35,6 +35,7 @@ class Roster(NamedTuple):
     scale: float
     periods_per_year: int
     generations: int
+    corrections: bool
     first_joiner: int
     donors: NDArray[np.uint32]
     first_class: NDArray[np.uint8]
@@ -135,6 +136,7 @@ class Places:
         balances = [float(bank.accounts(self.standing).balance.max()) for bank in rule.banks]
         # The kernel takes a threshold from a window's total, and the difference must fit too.
         real += max((window.hours_a_period for window in rule.windows), default=0) + drawn
+        real = max([real, *(max(bank.charge, bank.initial) / bank.credit for bank in rule.banks)])
         scale = quanta.finest_scale(rule, Extent(drawn, real, drawn, workload.horizon, balances))
         return self._roster(scale, np.int32)
 
@@ -147,7 +149,7 @@ class Places:
 
         columns = 16 // np.dtype(kind).itemsize
         hours = _aligned((len(careers.hours) + 1, (year // columns + 1) * columns), kind)
-        hours[:-1, :year] = np.rint(careers.hours * scale)
+        hours[:-1, :year] = np.rint(careers.hours * scale) * (2 if kind is np.int16 else 1)
         hours[careers.first_joiner : -1, year] = -1
         accounts = [
             (
@@ -167,6 +169,7 @@ class Places:
             scale=scale,
             periods_per_year=year,
             generations=self._generations,
+            corrections=bool(hours[:, :year].min() < 0),
             first_joiner=careers.first_joiner,
             donors=self.donors,
             first_class=np.append(careers.first_class, vacancies),

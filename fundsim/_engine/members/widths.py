@@ -44,7 +44,7 @@ def narrow_width(
     held += [(bank.cap + bank.charge) / bank.credit for bank in rule.banks]
 
     def speeds(room: float) -> Iterator[float]:
-        yield from (_FASTEST, room / most)
+        yield _FASTEST if 2 * most <= room else 0
         for window in rule.windows:
             yield (room + window.hours) / (window.periods * most)
             yield (room - window.hours) / max(window.periods * -least, 1e-9)

@@ -20,7 +20,7 @@ HUGE = seasonal(workers=10**7)
 
 def in_python(code, tmp_path):
     (script := tmp_path / "script.py").write_text(textwrap.dedent(code))
-    paths = os.pathsep.join([str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH", "")])
+    paths = os.pathsep.join([str(Path(__file__).parent), os.environ.get("PYTHONPATH", "")])
     done = subprocess.run(
         [sys.executable, script],
         cwd=tmp_path,
@@ -145,7 +145,7 @@ def test_what_cannot_fit_under_a_2_gb_cap_is_refused_before_any_work(tmp_path):
     ],
 )
 def test_a_run_that_would_not_end_or_fit_is_refused_before_its_set_up(call, monkeypatch):
-    monkeypatch.setattr("fundsim._engine.running.runner.Plan", None)
+    monkeypatch.setattr("fundsim._engine.running.planning.Workload", None)
     with pytest.raises(fs.InputError, match=r"over the limit|GB of memory"):
         call()
 

@@ -36,6 +36,7 @@ class TestFit:
 
 
 class TestBacktest:
+    @pytest.mark.filterwarnings("ignore:Outgo is about")
     def test_wagepan(self, wagepan):
         result, hours = fs.backtest(wagepan, fs.Lookback(4000, 2), rng=1), wagepan.hours
         assert (result.real, result.normal.value) == pytest.approx((0.756, 0.684), abs=5e-4)
@@ -50,6 +51,7 @@ class TestBacktest:
         assert_within_4_errors(run.average_covered_mean, 545 * every_pair_of_years)
 
     @pytest.mark.parametrize("rule", [fs.Lookback(400, 3, lag=1), fs.HourBank(140, 300)])
+    @pytest.mark.filterwarnings("ignore:In the hours records")
     def test_normal_hours_are_predicted_even_as_members_join(self, rule):
         rng = np.random.default_rng(1)
         hours = rng.normal(np.resize(SEASONS, 30), 45, (20_000, 30))

@@ -143,6 +143,7 @@ class TestEdges:
             ({"premium": 0, "workers": 1}, 0),
         ],
     )
+    @pytest.mark.filterwarnings("ignore:Outgo is about")
     def test_fixed_outgo_leaves_one_normal_period(self, method, changes, outgo):
         fund = seasonal(expenses=0, **changes)
         mean, sd = fund.workers * (8.39 * 124 - outgo), 8.39 * 45 * np.sqrt(fund.workers)
