@@ -90,14 +90,19 @@ def _check_members(entries: Entries, crowded: bool, impossible: bool) -> None:
     """Refuse a column that only describes members, as one headed Employee may.
 
     Codes such as 0 and 1 could be IDs, unless most rows are `crowded` into the same member and
-    period. Any code shows itself if every member's hours are then `impossible`.
+    period. Any code shows itself if every member's hours are then `impossible`. Either way,
+    another column must be able to tell members apart.
     """
     layout, cells = entries.layout, entries.member.cells
-    spare = len(layout.headings) > len(layout.keys) + len(layout.hours)
-    doubtful = spare and is_person(layout.headings[layout.member])
     flags = crowded and len(cells) < 3 and set(cells) in ({"0", "1"}, {"T", "F"}, {"x"}, {"X"})
     money = all(re.fullmatch(r"\d+\.\d\d", cell) for cell in cells)
-    if are_not_ids(cells) or (doubtful and (flags or money or impossible)):
+    doubtful = is_person(layout.headings[layout.member]) and (flags or money or impossible)
+    used = {*layout.keys, *layout.hours}
+    spare = (column.as_text() for index, column in enumerate(entries.body) if index not in used)
+    better = (
+        column.filled().mean() > 0.5 and len(column.cells) >= max(len(cells), 2) for column in spare
+    )
+    if are_not_ids(cells) or (doubtful and any(better)):
         raise InputError(
             f"{layout.describe(layout.member)} holds answers such as yes and no, or kinds or "
             "amounts, and not members' IDs; give member= the heading of the column that tells "
