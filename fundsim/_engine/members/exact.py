@@ -58,15 +58,17 @@ class Exact:
 
 
 class Recorded:
-    """The exact engine, drawing each block only once."""
+    """The exact engine, drawing each block of the first `paths` only once."""
 
     claims = Exact.claims
 
-    def __init__(self, engine: Exact) -> None:
-        self.engine, self.block_paths = engine, engine.block_paths
+    def __init__(self, engine: Exact, paths: int) -> None:
+        self.engine, self.paths, self.block_paths = engine, paths, engine.block_paths
         self.blocks: dict[tuple[int, int], Draws] = {}
 
     def draw(self, shocks: Shocks, checkpoint: Checkpoint) -> Draws:
+        if shocks.first >= self.paths:
+            return self.engine.draw(shocks, checkpoint)
         if (block := (shocks.first, shocks.paths)) not in self.blocks:
             self.blocks[block] = self.engine.draw(shocks, checkpoint)
         return self.blocks[block]

@@ -87,11 +87,17 @@ def _exact(fund: Fund, workload: Workload, options: Options) -> Members:
     def made() -> Exact:
         return Exact(fund, workload, options.key)
 
-    small = options.paths * workload.horizon <= _RECORDED_CELLS
-    if options.recordings is None or options.executor or workload.calm or not small:
+    if options.recordings is None or workload.calm or not can_record(workload.horizon, options):
         return made()
     identity = _identity(fund, workload.horizon, options)
-    return _kept(options.recordings, _RECORDINGS_KEPT, identity, lambda: Recorded(made()))
+    return _kept(
+        options.recordings, _RECORDINGS_KEPT, identity, lambda: Recorded(made(), options.paths)
+    )
+
+
+def can_record(horizon: int, options: Options) -> bool:
+    """Whether the exact engine's draws are few enough, and near enough, to be remembered."""
+    return not options.executor and options.paths * horizon <= _RECORDED_CELLS
 
 
 def _identity(fund: Fund, horizon: int, options: Options) -> tuple[object, ...]:
