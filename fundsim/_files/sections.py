@@ -1,5 +1,6 @@
 """A TOML file's tables, read strictly, with errors that say where the fault is."""
 
+import os
 import re
 import tomllib
 from collections.abc import Collection, Iterator
@@ -79,5 +80,7 @@ class Folder:
             raise checks.refuse(key, "a file's name", value)
         if re.search(r"[\0-\x1f]", value):
             raise InputError(f"{key} has a backslash that TOML took for an escape; write / instead")
-        self.named.append(self.path / value.replace("\\", "/"))
+        # A backslash is taken for Windows's separator, unless a file really has it in its name.
+        literal = os.path.exists(self.path / value)
+        self.named.append(self.path / (value if literal else value.replace("\\", "/")))
         return self.named[-1]
