@@ -90,12 +90,12 @@ class Hindcast(Displayed):
         """What the misses say, in words."""
         best, span = self.best, f"{self.periods[0]} to {self.periods[-1]}"
         text = f"The {best} model forecast {span} best."
-        if not self._close(best):
+        if not was_close(self, best):
             return (
                 f"{text} But even it missed by more than members' luck explains. Look for a trend, "
                 "a boom or slump, or missing reports, and allow for growth and an economy."
             )
-        if best != "projected" and self._close("projected"):
+        if best != "projected" and was_close(self, "projected"):
             text += " The projected model was close too, and alone follows leavers and joiners."
         return text
 
@@ -129,12 +129,6 @@ class Hindcast(Displayed):
         ax.legend(frameon=False, fontsize="small")
         return ax
 
-    def _close(self, model: str) -> bool:
-        misses = self._misses[model]
-        return all(
-            abs(misses[n].value) <= max(most, 3 * misses[n].luck) for n, most in _CLOSE.items()
-        )
-
     def _summary(self) -> Summary:
         def shown(miss: Miss) -> str:
             return "" if math.isnan(miss.value) else f"{miss.value:+.2%} ± {miss.stderr:.2%}"
@@ -144,6 +138,12 @@ class Hindcast(Displayed):
         notes = (self.advice, *self.notes, f"Seed {self.seed}. ± is one standard error.")
         title = f"Forecasts of the last {span}, made without them: how far each is over the real"
         return Summary(title, rows, ("", *_FIGURES.values()), notes)
+
+
+def was_close(result: Hindcast, model: str) -> bool:
+    """Whether a model's misses are small, or no more than members' luck explains."""
+    misses = result._misses[model]
+    return all(abs(misses[n].value) <= max(most, 3 * misses[n].luck) for n, most in _CLOSE.items())
 
 
 def hindcast(history: History, rule: Rule, holdout: int | None = None, rng: Rng = None) -> Hindcast:

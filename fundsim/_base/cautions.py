@@ -8,16 +8,18 @@ from fundsim._base.errors import FundsimWarning, warn
 
 class Caution(NamedTuple):
     """A sentence for a result's notes. With a `category`, it is a warning too. Of cautions on one
-    `topic`, such as a grid's many, only the first is given."""
+    `topic`, such as a grid's many, only the first is given. `plainly` is the sentence for
+    trustees, where `message` speaks of keys, classes or methods."""
 
     topic: str
     message: str
     category: type[FundsimWarning] | None = FundsimWarning
+    plainly: str = ""
 
 
-def note(message: str) -> Caution:
+def note(message: str, plainly: str = "") -> Caution:
     """A caution that is no cause for a warning."""
-    return Caution(message, message, None)
+    return Caution(message, message, None, plainly)
 
 
 def distinct(cautions: Iterable[Caution]) -> list[Caution]:

@@ -11,6 +11,17 @@ from fundsim._model.fund import AMOUNTS, Fund, terms_of, trends_of
 from fundsim._model.hours import history_of
 from fundsim._model.rules import numbered_beginnings
 
+NO_ECONOMY = "no economy"
+_RATES = {
+    "contribution_rate.rate": "The change in the contribution rate",
+    "premium.rate": "The change in the premium",
+    "expenses.rate": "The change in expenses",
+    "claims.cost.rate": "The change in the cost of claims",
+    "claims.stop_loss.rate": "The change in the stop-loss",
+    "interest": "The return on the reserve",
+    "hours.growth": "The change in total hours",
+    "injured.escalation": "The change in injured members' benefits",
+}
 _STEEPEST = 0.25
 _LOPSIDED = 2.5  # under 3, which is what a month's premium comes to in a fund run by quarters
 
@@ -47,7 +58,8 @@ def _about_rates(fund: Fund) -> Iterator[Caution]:
     for name, rate in rates.items():
         if abs(rate) > _STEEPEST:
             message = f"{name} is {rate:g}, which means {percent(rate)} a year. Write 4% as 0.04."
-            yield Caution(name, message)
+            plainly = f"{_RATES[name]} is taken to be {percent(rate)} a year, which may be a slip."
+            yield Caution(name, message, plainly=plainly)
 
 
 def _about_units(fund: Fund, periods: int) -> Iterator[Caution]:
@@ -75,7 +87,9 @@ def _about_units(fund: Fund, periods: int) -> Iterator[Caution]:
             f"{dollars(round(income))}. Check the units: {suspect} is in dollars a {period} for "
             f"{each}, and contribution_rate in dollars an hour."
         )
-        yield Caution("units", message)
+        more, less = ("Outgo is", "contributions") if outgo > income else ("Income is", "outgo")
+        plainly = f"{more} several times {less}. Check that the figures were entered rightly."
+        yield Caution("units", message, plainly=plainly)
 
 
 def _about_the_economy(fund: Fund) -> Iterator[Caution]:
@@ -87,9 +101,12 @@ def _about_the_economy(fund: Fund) -> Iterator[Caution]:
             f"at {percent(swings.levels[-1])} of normal."
         )
     elif not swings.sd:
-        yield note(
+        yield Caution(
+            NO_ECONOMY,
             "This assumes independent workers. Real work rises and falls for everyone at once, "
-            "which an Economy models, and the risk is then often far higher."
+            "which an Economy models, and the risk is then often far higher.",
+            None,
+            "This forecast has no booms or slumps. With them, the risk is often far higher.",
         )
     elif fund.opening and swings.start is None and not terms.supply.from_today:
         yield Caution(
@@ -97,6 +114,8 @@ def _about_the_economy(fund: Fund) -> Iterator[Caution]:
             f"The opening gives today's hours, but the economy has no start, so next {period}'s "
             f"jump by about {percent(swings.sd)} either way, which overstates the risk. Give the "
             "economy a start, or use a projected fund.",
+            plainly=f"Work is allowed to jump by about {percent(swings.sd)} either way in the "
+            f"first {period}, though today's level is known. That overstates the risk.",
         )
 
 
@@ -106,6 +125,14 @@ def _about_the_start(fund: Fund) -> Iterator[Caution]:
         return
     if terms.standing is None:
         filling = max(bank.warm_up for bank in banks)
-        yield note(f"Banks start empty {counted(filling, period)} before {period} 1.")
+        yield note(
+            f"Banks start empty {counted(filling, period)} before {period} 1.",
+            "Members' real bank balances were not given. Each is taken to hold what "
+            f"{counted(filling, period)} of ordinary work would leave in it.",
+        )
     elif terms.standing.balances is None:
-        yield note("Banks are rebuilt from the opening hours, starting empty.")
+        yield note(
+            "Banks are rebuilt from the opening hours, starting empty.",
+            "Members' bank balances were worked out from the hours on record. Anything banked "
+            "before the records begin is missed.",
+        )

@@ -274,6 +274,11 @@ def confirmed(history: History) -> History:
     return twin
 
 
+def last_whole_period(history: History) -> str:
+    """The period before any thin ones at the end."""
+    return history.periods[history._whole_periods() - 1]
+
+
 def thin_end(history: History) -> str:
     """Why the last periods look partly reported, and what to do; empty if they do not."""
     whole = history._whole_periods()
@@ -283,7 +288,7 @@ def thin_end(history: History) -> str:
     return (
         f"The last {some('period', thin)} may be only partly reported: {last} has "
         f"{history._shares[-1]:.0%} of the hours that earlier periods suggest. To leave such "
-        f'periods out, give until = "{history.periods[whole - 1]}"; if they are complete, '
+        f'periods out, give until = "{last_whole_period(history)}"; if they are complete, '
         f'until = "{last}".'
     )
 

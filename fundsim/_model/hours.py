@@ -232,6 +232,10 @@ def fitted_hours(kind: str, history: History, **options: Any) -> HoursModel:
     return hours_kinds()[kind]._fitted(history, **options)
 
 
+def kind_of(hours: HoursModel) -> str:
+    return hours._kind
+
+
 def supply_of(hours: HoursModel) -> Supply:
     return hours._supply()
 

@@ -4,11 +4,12 @@ from typing import NamedTuple, Self
 
 from fundsim._base.cautions import Caution
 from fundsim._model.calendar import Calendar
-from fundsim._model.history import History, calendar_of
+from fundsim._model.history import History, calendar_of, thin_end
 
 
 class Provenance(NamedTuple):
     flags: tuple[str, ...]
+    thin_end: str  # the flag that says so, if the last periods look partly reported
     calendar: Calendar  # whose period 1 follows the record
     last_period: str
     recent: int  # the members with hours in the last year
@@ -19,6 +20,7 @@ class Provenance(NamedTuple):
         recent = (history.hours[:, -history.periods_per_year :] > 0).any(axis=1)
         return cls(
             flags=history.flags,
+            thin_end=thin_end(history),
             calendar=calendar_of(history).later(len(history.periods)),
             last_period=history.periods[-1],
             recent=int(recent.sum()),
@@ -26,16 +28,25 @@ class Provenance(NamedTuple):
         )
 
     def doubts(self) -> list[Caution]:
-        return [Caution(flag, f"In the hours records: {flag}") for flag in self.flags]
+        unfinished = (
+            f"The hours records for {self.last_period} look only partly reported. If they are, "
+            "this forecast starts from too few members and hours."
+        )
+        return [
+            Caution(
+                flag, f"In the hours records: {flag}", plainly=unfinished * (flag == self.thin_end)
+            )
+            for flag in self.flags
+        ]
 
     def cautions(self, workers: int) -> list[Caution]:
         found = self.doubts()
         if self.between_jobs and workers < self.recent:
-            message = (
+            plainly = (
                 f"This fund leaves out {self.between_jobs:,} of the {self.recent:,} members who "
                 f"worked in the last year, as they have no hours in {self.last_period}. Their "
-                "banks and their future hours are lost. A projected fund, from Fund.from_history "
-                'or kind = "projected", keeps them.'
+                "banks and their future hours are lost."
             )
-            found.append(Caution("left out", message))
+            remedy = 'A projected fund, from Fund.from_history or kind = "projected", keeps them.'
+            found.append(Caution("left out", f"{plainly} {remedy}", plainly=plainly))
         return found

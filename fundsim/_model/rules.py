@@ -274,7 +274,8 @@ def numbered_beginnings(rule: Rule, calendar: Calendar) -> list[Caution]:
     return [
         note(
             f"Benefit periods begin in {part._beginnings(calendar)}, as first = {first} counts "
-            f"from {calendar.opens(1)}. If the plan's differ, give first a month's name."
+            f"from {calendar.opens(1)}. If the plan's differ, give first a month's name.",
+            f"Periods of cover are taken to begin in {part._beginnings(calendar)}.",
         )
         for part in rule._parts()
         for _, every, first in [part._timing()]

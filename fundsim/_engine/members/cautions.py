@@ -31,7 +31,11 @@ def negative_hours(supply: Supply, workload: Workload) -> list[Caution]:
         f"{percent(share)} of the hours drawn are negative, as normal hours are not clipped. "
         "ResampledHours fits such members better."
     )
-    return [Caution("negative hours", message, NegativeHoursWarning)]
+    plainly = (
+        "Members' hours are assumed to vary so widely that some come out below zero. A forecast "
+        "from the fund's own records would be sounder."
+    )
+    return [Caution("negative hours", message, NegativeHoursWarning, plainly)]
 
 
 def too_few_in_doubt(doubt: Floats) -> list[Caution]:
