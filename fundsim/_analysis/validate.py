@@ -125,13 +125,14 @@ class Validation(Displayed):
         if closed:
             worst = (f"{max(self.moment_gaps[m].values()):.1f} standard errors" for m in METHODS)
             rows.append(["Worst gap from the closed form", *worst])
-        rows.append(["Time taken", *(f"{self.seconds[name]:.3g} s" for name in METHODS)])
-        if closed:
             reserve = dollars(closed.reserve_mean[-1]), dollars(closed.reserve_var[-1] ** 0.5)
             covered = f"{closed.average_covered_mean:,.3f}", f"{closed.average_covered_var:,.3f}"
-            column = ["Closed form", "", "", *reserve, *covered, "", ""]
+            column = ["Closed form", "", "", *reserve, *covered, ""]
             for row, cell in zip([header, *rows], column, strict=True):
                 row.append(cell)
+        if self.seconds:
+            times = (f"{self.seconds[name]:.3g} s" for name in METHODS)
+            rows.append(["Time taken", *times, *[""] * bool(closed)])
         low, high = (100 * end for end in self.difference.interval())
         notes = (
             f"Verdict: {self.verdict}. {_ADVICE[self.verdict]}",
