@@ -127,8 +127,8 @@ class Column:
 
     def stripped(self) -> Column:
         column = self.decoded()
-        cells = [text_of(cell) if isinstance(cell, str) else cell for cell in column.cells]
-        return Column(np.array(cells, object), column.codes)
+        cells = [cell.strip() if isinstance(cell, str) else cell for cell in column.cells]
+        return Column(np.array(["" if c == '=""' else c for c in cells], object), column.codes)
 
     def as_text(self) -> Column:
         """The column as clean text, with each distinct text once."""
@@ -145,7 +145,7 @@ class Column:
 
     def where(self, test: Callable[[Any], object]) -> Bools:
         """Which rows hold a cell that passes `test`."""
-        return self._rows(np.fromiter((bool(test(cell)) for cell in self.cells), bool))
+        return self._rows(np.fromiter(map(bool, map(test, self.cells)), bool, len(self.cells)))
 
     def first(self, chosen: Sequence[bool] | Bools) -> int:
         """The first row that holds one of the chosen cells."""

@@ -50,17 +50,7 @@ class Entries:
 def find_entries(table: Table, layout: Layout, options: Options) -> Entries:
     """The entries of a long or a wide table. Every other row is counted, or refused."""
     titles = _count_titles(table, layout)
-    if layout.period is None and {ERROR, UNCALCULATED} & set(layout.headings):
-        raise InputError("a heading is an error or a formula with no result; recalculate and save")
-    body = table.body(layout.header, len(layout.headings))
-    for index in layout.keys:
-        body[index] = table.unmerged(layout.header, index, body[index].as_text())
-    for index in layout.hours:
-        body[index] = numbers.prepared(body[index])
-    # Numbers and text are joined below.
-    if len({body[index].numeric for index in layout.hours}) > 1:
-        for index in layout.hours:
-            body[index] = body[index].decoded()
+    body = _read_body(table, layout)
     first_row = table.first_row + layout.header + 1
     data, headers, totals = _sort_by_words(body, layout, first_row)
     hours = [body[index] for index in layout.hours]
@@ -125,6 +115,21 @@ def find_entries(table: Table, layout: Layout, options: Options) -> Entries:
         counts=counts,
         notes=notes,
     )
+
+
+def _read_body(table: Table, layout: Layout) -> list[Column]:
+    if layout.period is None and {ERROR, UNCALCULATED} & set(layout.headings):
+        raise InputError("a heading is an error or a formula with no result; recalculate and save")
+    body = table.body(layout.header, len(layout.headings))
+    for index in layout.keys:
+        body[index] = table.unmerged(layout.header, index, body[index].as_text())
+    for index in layout.hours:
+        body[index] = numbers.prepared(body[index])
+    # The columns of hours are to be joined, so they must hold their cells alike.
+    if len({body[index].numeric for index in layout.hours}) > 1:
+        for index in layout.hours:
+            body[index] = body[index].decoded()
+    return body
 
 
 def _speaks_of_pay_periods(table: Table, layout: Layout, texts: Cells) -> bool:

@@ -103,15 +103,14 @@ class Summaries:
 
     def _unmarked(self, data: Bools) -> Bools:
         """The totals that are labelled as a member might be."""
-        found, rows = np.zeros_like(data), np.flatnonzero(data)
-        pick = slice(None) if len(rows) == len(data) else rows
-        lanes = self._when()[pick]
-        most = clock_hours(12 // self._months)
-        if doubt := totals.unmarked(self._values[pick], self._member.take(rows), lanes, most):
-            found[rows[doubt.rows]] = True
+        found, most = np.zeros_like(data), clock_hours(12 // self._months)
+        pick = slice(None) if data.all() else np.flatnonzero(data)
+        labels = self._member if isinstance(pick, slice) else self._member.take(pick)
+        if doubt := totals.unmarked(self._values[pick], labels, self._when()[pick], most):
+            found[pick] = doubt.rows
             self._refuse(found & (doubt.weight == 1), totals.ADDS_UP)
             fate = "skipped as totals" if doubt.weight else "kept, as they look like members'"
-            at = some("row", self._first_row + rows[doubt.rows][:6])
+            at = some("row", self._first_row + np.flatnonzero(found)[:6])
             self.notes.append(f"Rows that add up others, {fate}: see {at}.")
             found &= doubt.weight > 1
         return found

@@ -21,7 +21,6 @@ ROWS_LISTED = 20
 
 # Whole numbers add exactly in any order, so 100.1 + 20.2 is the same float as 120.3.
 _TICKS_PER_HOUR = 1e9
-_ID_PUNCTUATION = re.compile(r"[- ]")
 
 
 def history(table: Table, layout: Layout, options: Options) -> History:
@@ -41,6 +40,7 @@ def history(table: Table, layout: Layout, options: Options) -> History:
     slots += timeline.places
     leaders = _first_in_slot(slots, shape[0] * shape[1])
     followers = np.flatnonzero(leaders != np.arange(len(leaders), dtype=np.int32))
+    # A row's own regular and overtime hours share a slot, which merges no rows.
     merged = followers[entries.rows[followers] != entries.rows[leaders[followers]]]
     shared = np.concatenate([distinct(leaders[followers]), followers])
     totals = values.copy()
@@ -131,7 +131,10 @@ def _row_numbers(entries: Entries, rows: Indices) -> tuple[int, ...]:
 
 def _lookalike_note(entries: Entries) -> list[str]:
     """IDs such as 007 and 7 stay apart, but a spreadsheet may have made one from the other."""
-    bare = (_ID_PUNCTUATION.sub("", text).lstrip("0").casefold() for text in entries.member.cells)
+    bare = (
+        text.replace("-", "").replace(" ", "").lstrip("0").casefold()
+        for text in entries.member.cells
+    )
     alike = pd.Index(np.fromiter(bare, object), dtype=object).duplicated()
     if not alike.any():
         return []
