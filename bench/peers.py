@@ -175,7 +175,7 @@ class Projection:
 
     @classmethod
     def of(cls, fund: fs.Fund, horizon: int) -> "Projection":
-        places = Exact(fund, Workload.of(fund, horizon), 0).members
+        places = Exact(fund, Workload.of(fund, horizon)).members
         careers, (bank,) = places.careers, places.rule.banks
         accounts, spare = bank.accounts(places.standing), places.size - len(places.standing)
         opening = (np.pad(column * ~places.emptied, (0, spare)) for column in accounts[:4])

@@ -5,6 +5,7 @@ def add_places(
     roster,
     climate,
     const int64_t[::1] chosen,
+    uint64_t key,
     uint64_t first_path,
     uint32_t first_place,
     uint32_t stop_place,
@@ -19,7 +20,7 @@ def add_places(
     cdef const int32_t[::1] short_of = roster.short_of
     kind = roster.hours.dtype
     cdef Roster r = Roster(
-        key=roster.key,
+        key=key,
         horizon=hours.shape[1],
         periods_per_year=roster.periods_per_year,
         years=roster.donors.shape[0],
@@ -49,7 +50,7 @@ def add_places(
         rules.windows[i].short_of = &short_of[i]
     cdef Projection *project = simd.project_narrow if kind == np.int16 else simd.project_wide
     cdef Scratch scratch = Scratch(
-        (6 * periods + r.years + r.reach + 1) * ALIGNMENT + 8 * r.years * SQUAD
+        (9 * periods + 2 * (r.years + r.reach + 1)) * ALIGNMENT + 8 * r.years * SQUAD
     )
     cdef Climate own
     with nogil:

@@ -7,6 +7,7 @@ def add_workers(
     const int32_t[:, :, ::1] short_of,
     const int32_t[:, ::1] level,
     const int32_t[:, ::1] mean,
+    uint64_t key,
     uint64_t first_path,
     uint32_t first_worker,
     uint32_t stop_worker,
@@ -35,7 +36,7 @@ def add_workers(
     cdef uint32_t base = FIRST_HIRE if hired else 0
 
     cdef Workforce w
-    w.key, w.sd, w.warm_up, w.horizon = crew.key, crew.sd, crew.warm_up, hours.shape[1]
+    w.key, w.sd, w.warm_up, w.horizon = key, crew.sd, crew.warm_up, hours.shape[1]
     w.windows, w.window_count = rules.windows, rules.window_count
     w.banks, w.bank_count = rules.banks, rules.bank_count
     w.pool, w.mean = Pool(0, 0, NULL, NULL), NULL
@@ -76,20 +77,17 @@ def add_workers(
 def summarise_counts(const double[:, :, ::1] counts, Py_ssize_t paths, bint by_period):
     """Of tiles: each period's sums of four powers about the first path, if asked for `by_period`,
     and each path's mean."""
-    cdef Py_ssize_t tile, lane, t, horizon = counts.shape[1]
-    powers, totals = np.zeros((4, horizon)), np.zeros(counts.shape[0] * TILE)
-    cdef double[:, ::1] sums = powers, rows = np.empty((2, horizon))
+    cdef Py_ssize_t tile, lanes, horizon = counts.shape[1]
+    powers, totals = np.zeros((horizon, 4)), np.zeros(counts.shape[0] * TILE)
+    cdef double[:, ::1] sums = powers
     cdef double[::1] total = totals
     with nogil:
-        for t in range(horizon):
-            rows[0, t] = counts[0, t, 0]
         for tile in range(counts.shape[0]):
             add_rows(horizon, &counts[tile, 0, 0], &total[tile * TILE])
-            for lane in range(min(<Py_ssize_t>TILE, paths - tile * TILE) * by_period):
-                for t in range(horizon):
-                    rows[1, t] = counts[tile, t, lane]
-                add_powers(horizon, &rows[1, 0], &rows[0, 0], &sums[0, 0])
-    return powers, totals[:paths] / horizon
+            lanes = min(<Py_ssize_t>TILE, paths - tile * TILE)
+            if by_period:
+                add_powers(horizon, lanes, &counts[tile, 0, 0], &counts[0, 0, 0], &sums[0, 0])
+    return powers.T, totals[:paths] / horizon
 
 
 cdef inline void add_rows(Py_ssize_t rows, const double *tile, double *totals) noexcept nogil:
@@ -105,18 +103,19 @@ cdef inline void add_rows(Py_ssize_t rows, const double *tile, double *totals) n
 
 
 cdef inline void add_powers(
-    Py_ssize_t count, const double *values, const double *origin, double *sums
+    Py_ssize_t rows, Py_ssize_t lanes, const double *tile, const double *origins, double *sums
 ) noexcept nogil:
-    # Two loops, as the compiler vectorises only where few arrays could overlap.
-    cdef Py_ssize_t t
-    cdef double gap, square
-    for t in range(count):
-        gap = values[t] - origin[t]
-        sums[t] += gap
-        sums[count + t] += gap * gap
-    sums += 2 * count
-    for t in range(count):
-        gap = values[t] - origin[t]
-        square = gap * gap
-        sums[t] += square * gap
-        sums[count + t] += square * square
+    """The paths are added in order, so the sums do not depend on the size of a tile."""
+    cdef Py_ssize_t row, lane
+    cdef double gap, square, one, two, three, four
+    for row in range(rows):
+        one, two, three, four = sums[0], sums[1], sums[2], sums[3]
+        for lane in range(lanes):
+            gap = tile[row * TILE + lane] - origins[row * TILE]
+            square = gap * gap
+            one += gap
+            two += square
+            three += square * gap
+            four += square * square
+        sums[0], sums[1], sums[2], sums[3] = one, two, three, four
+        sums += 4

@@ -38,6 +38,7 @@ class ProjectedSupply(Supply):
     workers: int
     years_on_record: int
     outlooks: dict[tuple[float, int], Outlook] = field(default_factory=dict)
+    prepared: list[Any] = field(default_factory=lambda: [(None, None)])  # for the engine's use
 
     def outlook(self, horizon: int, growth: float | None = None) -> Outlook:
         years = -(-horizon // self.careers.hours.shape[1])

@@ -7,15 +7,16 @@
 #define COLUMNS ((int)(16 / sizeof(NUMBER))) /* of a row, turned at once */
 #define ALL(x) ((V)splat_u(OP(word)(x)))
 
+/* Places go GROUP vectors at a time, since one bank's steps are a chain that the CPU must wait for. */
 typedef struct {
-    vu *hours;        /* [periods] sums over the lanes' places */
-    V *covered;       /* [horizon] less the number covered, since a mask reads as -1 */
-    V *worked;        /* [periods] of the places in hand */
-    V *joined;        /* [years] where a joiner takes the place */
-    V *cover;         /* [horizon] */
-    V *running;       /* [reach + horizon + 1] totals of hours, for the windows */
-    uint32_t *factor; /* [periods] the multiplier of hours, as a word */
-    uint32_t *limit;  /* [periods] the highest rank at work, as a word */
+    vu *hours;           /* [periods] sums over the lanes' places */
+    V *covered;          /* [horizon] less the number covered, since a mask reads as -1 */
+    V (*cover)[GROUP];   /* [horizon] this and the next three are of the places in hand */
+    V (*worked)[GROUP];  /* [periods] */
+    V (*joined)[GROUP];  /* [years] where a joiner takes the place */
+    V (*running)[GROUP]; /* [reach + horizon + 1] totals of hours, for the windows */
+    uint32_t *factor;    /* [periods] the multiplier of hours, as a word */
+    uint32_t *limit;     /* [periods] the highest rank at work, as a word */
 } OP(Desk);
 
 /* A vector for each of COLUMNS columns of the lanes' rows. Shuffling the vectors' two halves
@@ -40,73 +41,99 @@ INLINE void OP(turn)(const char *table, size_t row_bytes, const uint32_t *rows, 
 
 /* Works out and tallies the hours. A row is a year's hours, then a mask that marks a joiner. */
 INLINE void OP(work)(const Roster *r, const OP(Desk) desk, const uint32_t *rows, const int year,
-                     const int layoffs, V rank)
+                     const NUMBER *ranks)
 {
     const int blocks = year / COLUMNS + 1;
     const char *const table = r->hours;
     for (ptrdiff_t y = 0, years = r->years; y < years; y++, rows += SQUAD)
-        _Pragma("GCC unroll 4") for (int block = 0; block < blocks; block++) {
-            V columns[COLUMNS];
-            OP(turn)(table + 16 * block, 16 * blocks, rows, columns);
-            EACH(i, COLUMNS) {
-                const ptrdiff_t season = block * COLUMNS + i, t = y * year + season;
-                if (season == year) desk.joined[y] = columns[i];
-                if (season >= year) continue;
-                V hours = OP(scaled)(columns[i], (V)splat_u(desk.factor[t]));
-                if (layoffs) hours &= ~OP(greater)(rank, (V)splat_u(desk.limit[t]));
-                desk.worked[t] = hours;
-                desk.hours[t] += OP(pairs)(hours);
+        PARTLY_UNROLLED for (int block = 0; block < blocks; block++) {
+            vu sums[COLUMNS];
+            EACH(g, GROUP) {
+                V columns[COLUMNS];
+                OP(turn)(table + 16 * block, 16 * blocks, rows + g * WIDTH, columns);
+                EACH(i, COLUMNS) {
+                    const ptrdiff_t season = block * COLUMNS + i, t = y * year + season;
+                    if (season == year) desk.joined[y][g] = columns[i];
+                    if (season >= year) continue;
+                    V hours = OP(scaled)(columns[i], (V)splat_u(desk.factor[t]));
+                    if (ranks) hours &= ~OP(greater)(OP(load)(ranks + g * WIDTH), (V)splat_u(desk.limit[t]));
+                    desk.worked[t][g] = hours;
+                    sums[i] = (g ? sums[i] : desk.hours[t]) + OP(pairs)(hours);
+                    if (g == GROUP - 1) desk.hours[t] = sums[i];
+                }
             }
         }
 }
 
-/* Runs a bank from the `opening` accounts, or from empty ones. If it is `usual`, it is the only
- * rule, closes every period and cannot run into debt, and its cover goes straight to the tally.
- *
- * To save steps, `spare` is the balance less the charge, and a member qualifies if that is above
+/* To save steps, `spare` is the balance less the charge, and a member qualifies if that is above
  * their `bar`, which is -1 once they are established. Misses are negated, as in banks.h. */
-INLINE void OP(run_bank)(const Roster *r, const OP(Desk) desk, const Bank *bank,
-                         const NUMBER *opening, const int forfeits, const int usual)
+typedef struct { V spare, bar, misses, started; } OP(Account);
+
+/* Runs a bank over periods t to stop - 1. If it is `usual`, it is the only rule, closes every period
+ * and cannot run into debt, and its cover goes straight to the tally. */
+INLINE void OP(run_year)(const OP(Desk) desk, const Bank bank, OP(Account) *accounts, ptrdiff_t t,
+                         ptrdiff_t stop, ptrdiff_t horizon, const int forfeits, const int usual)
 {
-    const V zero = ALL(0), charge = ALL(bank->charge), empty = ALL(-bank->charge);
-    const V full = ALL(bank->cap - bank->charge), lost_to_full = full ^ empty;
-    const V first_bar = ALL(bank->initial - bank->charge - 1), patience = ALL(-bank->patience);
-    const ptrdiff_t horizon = r->horizon, year = r->periods_per_year, reach = bank->reach;
-    V spare = empty, bar = first_bar, misses = zero, started = zero;
-    if (opening) {
-        spare += OP(load)(opening);
-        bar |= OP(load)(opening + r->stride);
-        misses -= OP(load)(opening + 2 * r->stride);
-        started = OP(load)(opening + 3 * r->stride);
-    }
-    ptrdiff_t closing = bank->first_closing;
-    for (ptrdiff_t t = 0, y = 0; t + reach < horizon; y++) {
-        const V stays = ~desk.joined[y];
-        spare = ((spare ^ empty) & stays) ^ empty;
-        bar &= stays | first_bar, misses &= stays, started &= stays;
-        for (ptrdiff_t stop = t + year < horizon - reach ? t + year : horizon - reach; t < stop; t++) {
-            const V hours = desk.worked[t];
-            spare = OP(add)(spare, hours);
-            if (forfeits) started |= OP(greater)(hours, zero);
-            if (!usual) spare = OP(most)(spare, empty);
-            if (!usual && t != closing) continue;
-            const V qualifies = OP(greater)(spare, bar);
-            V ceiling = full;
-            bar |= qualifies;
+    const V charge = ALL(bank.charge), empty = ALL(-bank.charge), full = ALL(bank.cap - bank.charge);
+    const V established = ALL(bank.charge - bank.initial), patience = ALL(-bank.patience);
+    ptrdiff_t closing = usual ? t : t + (bank.first_closing + bank.every - t % bank.every) % bank.every;
+    for (; t < stop; t++) {
+        const int closes = usual || t == closing;
+        closing += closes * bank.every;
+        V covered = ALL(0);
+        EACH(g, GROUP) {
+            OP(Account) *const a = accounts + g;
+            a->spare = OP(add)(a->spare, desk.worked[t][g]);
+            if (forfeits > 1) a->started |= OP(greater)(desk.worked[t][g], ALL(0));
+            if (!usual) a->spare = OP(most)(a->spare, empty);
+            if (!closes) continue;
+            const V qualifies = OP(greater)(a->spare, a->bar);
+            a->spare = OP(least)(a->spare - (qualifies & charge), full);
+            a->bar |= qualifies;
             if (forfeits) {
-                misses = (misses + started) & ~qualifies;
-                const V lost = OP(equal)(misses, patience);
-                ceiling ^= lost & lost_to_full, misses &= ~lost, bar &= ~(lost & ~first_bar);
+                a->misses = (a->misses + (forfeits > 1 ? a->started : ALL(-1))) & ~qualifies;
+                const V lost = OP(equal)(a->misses, patience);
+                a->spare = OP(choose)(lost, empty, a->spare);
+                a->misses = OP(unless)(lost, a->misses), a->bar = OP(unless)(lost & established, a->bar);
             }
-            spare = OP(least)(spare - (qualifies & charge), ceiling);
-            if (usual) {
-                desk.covered[t + reach] += qualifies;
-                continue;
-            }
-            closing += bank->every;
-            for (ptrdiff_t u = t + reach; u < closing + reach && u < horizon; u++)
-                desk.cover[u] |= qualifies;
+            covered += qualifies;
+            if (!usual) for (ptrdiff_t u = t + bank.reach; u < t + bank.reach + bank.every && u < horizon; u++)
+                desk.cover[u][g] |= qualifies;
         }
+        if (usual) desk.covered[t + bank.reach] += covered;
+    }
+}
+
+/* Runs a bank from the `opening` accounts, or from empty ones. */
+INLINE void OP(run_bank)(const Roster *r, const OP(Desk) desk, const Bank bank,
+                         const NUMBER *opening, const int usual)
+{
+    const ptrdiff_t horizon = r->horizon, year = r->periods_per_year, last = horizon - bank.reach;
+    const OP(Account) fresh = {ALL(-bank.charge), ALL(bank.initial - bank.charge - 1), ALL(0), ALL(0)};
+    OP(Account) accounts[GROUP];
+    EACH(g, GROUP) {
+        OP(Account) *const a = accounts + g;
+        *a = fresh;
+        if (!opening) continue;
+        a->spare += OP(load)(opening + g * WIDTH);
+        a->bar |= OP(load)(opening + g * WIDTH + r->stride);
+        a->misses -= OP(load)(opening + g * WIDTH + 2 * r->stride);
+        a->started = OP(load)(opening + g * WIDTH + 3 * r->stride);
+    }
+    for (ptrdiff_t t = 0, y = 0; t < last; t += year, y++) {
+        const ptrdiff_t stop = t + year < last ? t + year : last;
+        V waiting = ALL(0);
+        EACH(g, GROUP) {
+            OP(Account) *const a = accounts + g;
+            const V joined = desk.joined[y][g];
+            a->spare = OP(choose)(joined, fresh.spare, a->spare);
+            a->bar = OP(choose)(joined, fresh.bar, a->bar);
+            a->misses &= ~joined, a->started &= ~joined, waiting |= ~a->started;
+        }
+        /* Forfeits are of none (0), of all (1), or only of those who have begun to work (2). */
+        if (bank.patience < 0) OP(run_year)(desk, bank, accounts, t, stop, horizon, 0, usual);
+        else if (usual && !any(OP(pairs)(waiting))) OP(run_year)(desk, bank, accounts, t, stop, horizon, 1, usual);
+        else OP(run_year)(desk, bank, accounts, t, stop, horizon, 2, usual);
     }
 }
 
@@ -114,17 +141,19 @@ INLINE void OP(run_bank)(const Roster *r, const OP(Desk) desk, const Bank *bank,
 INLINE void OP(run_windows)(const Roster *r, const OP(Desk) desk, const NUMBER *recent)
 {
     const ptrdiff_t horizon = r->horizon, reach = r->reach;
-    V total = desk.running[0] = ALL(0);
-    for (ptrdiff_t row = 0; row < reach; row++)
-        desk.running[row + 1] = total += recent ? OP(load)(recent + row * r->stride) : ALL(0);
-    for (ptrdiff_t t = 0; t < horizon; t++) desk.running[reach + t + 1] = total += desk.worked[t];
+    V total[GROUP];
+    EACH(g, GROUP) desk.running[0][g] = total[g] = ALL(0);
+    for (ptrdiff_t row = 0; row < reach; row++) EACH(g, GROUP)
+        desk.running[row + 1][g] = total[g] += recent ? OP(load)(recent + row * r->stride + g * WIDTH) : ALL(0);
+    for (ptrdiff_t t = 0; t < horizon; t++)
+        EACH(g, GROUP) desk.running[reach + t + 1][g] = total[g] += desk.worked[t][g];
     for (int i = 0; i < r->window_count; i++) {
         const Window window = r->windows[i];
         const V short_of = ALL(*window.short_of);
         for (ptrdiff_t t = 0; t < horizon; t++) {
-            const V *end = desk.running + window.end[t];
-            if (window.end[t] > reach) /* otherwise the record has decided */
-                desk.cover[t] |= OP(greater)(end[0] - end[-window.length] - short_of, ALL(0));
+            V (*const end)[GROUP] = desk.running + window.end[t];
+            if (window.end[t] > reach) EACH(g, GROUP) /* otherwise the record has decided */
+                desk.cover[t][g] |= OP(greater)(end[0][g] - end[-window.length][g] - short_of, ALL(0));
         }
     }
 }
@@ -133,20 +162,24 @@ INLINE void OP(run_windows)(const Roster *r, const OP(Desk) desk, const NUMBER *
 INLINE void OP(add_cover)(const Roster *r, const OP(Desk) desk, ptrdiff_t place)
 {
 #define OWN(array, row) (place < 0 ? NULL : (const NUMBER *)(array) + (row) * r->stride + place)
-    const ptrdiff_t earned = place < 0 ? 0 : r->earned_periods;
-    if (!r->window_count && r->bank_count == 1 && r->banks->every == 1 && !r->corrections
-        && r->banks->initial >= r->banks->charge) {
-        for (ptrdiff_t t = 0; t < earned; t++) desk.covered[t] += OP(load)(OWN(r->earned, t));
-        if (r->banks->patience > 0) OP(run_bank)(r, desk, r->banks, OWN(r->accounts, 0), 1, 1);
-        else OP(run_bank)(r, desk, r->banks, OWN(r->accounts, 0), 0, 1);
+    const int usual = !r->window_count && r->bank_count == 1 && r->banks->every == 1
+                      && !r->corrections && r->banks->initial >= r->banks->charge;
+    for (ptrdiff_t t = 0; place >= 0 && t < r->earned_periods; t++) EACH(g, GROUP) {
+        const V earned = OP(load)(OWN(r->earned, t) + g * WIDTH);
+        if (usual) desk.covered[t] += earned;
+        else desk.cover[t][g] = earned;
+    }
+    if (usual) {
+        OP(run_bank)(r, desk, *r->banks, OWN(r->accounts, 0), 1);
         return;
     }
-    for (ptrdiff_t t = 0; t < earned; t++) desk.cover[t] = OP(load)(OWN(r->earned, t));
-    for (int i = 0; i < r->bank_count; i++)
-        OP(run_bank)(r, desk, r->banks + i, OWN(r->accounts, 4 * i), r->banks[i].patience > 0, 0);
+    for (int i = 0; i < r->bank_count; i++) OP(run_bank)(r, desk, r->banks[i], OWN(r->accounts, 4 * i), 0);
     if (r->window_count) OP(run_windows)(r, desk, OWN(r->recent, 0));
-    for (ptrdiff_t t = 0, horizon = r->horizon; t < horizon; t++)
-        desk.covered[t] += desk.cover[t], desk.cover[t] = ALL(0);
+    for (ptrdiff_t t = 0, horizon = r->horizon; t < horizon; t++) {
+        V covered = desk.covered[t];
+        EACH(g, GROUP) covered += desk.cover[t][g], desk.cover[t][g] = ALL(0);
+        desk.covered[t] = covered;
+    }
 #undef OWN
 }
 
@@ -156,28 +189,27 @@ static void OP(add_squad)(const Roster *r, const OP(Desk) desk, Squad squad, con
     NUMBER ranks[SQUAD];
     if (layoffs) for (uint32_t i = 0; i < SQUAD; i++)
         ranks[i] = (NUMBER)(squad.hired ? i : RANK(squad.first + i, squad.turn));
-    for (uint32_t i = 0; i < squad.count; i += WIDTH) {
-        const V rank = layoffs ? OP(load)(ranks + i) : ALL(0);
-        if (r->periods_per_year != 12) OP(work)(r, desk, rows + i, r->periods_per_year, layoffs, rank);
-        else if (layoffs) OP(work)(r, desk, rows + i, 12, 1, rank);
-        else OP(work)(r, desk, rows + i, 12, 0, rank);
+    for (uint32_t i = 0; i < squad.count; i += GROUP * WIDTH) {
+        if (r->periods_per_year != 12) OP(work)(r, desk, rows + i, r->periods_per_year, layoffs ? ranks + i : NULL);
+        else if (layoffs) OP(work)(r, desk, rows + i, 12, ranks + i);
+        else OP(work)(r, desk, rows + i, 12, NULL);
         OP(add_cover)(r, desk, recorded ? (ptrdiff_t)(squad.first + i) : -1);
     }
 }
 
 /* Adds to hours[t] the quanta worked in places first..stop-1 of a path, and to covered[t] how many
- * of their holders are covered. `first` begins a squad. If `hired`, these are a boom's hires. */
+ * of their holders are covered. `first` begins a squad. If `hired`, these are a boom's hires.
+ * Scratch holds 9 periods + 2 (years + reach + 1) vectors, and 2 years SQUAD words. */
 static void OP(project)(const Roster *r, uint64_t path, const Climate *climate, uint32_t first,
                         uint32_t stop, int hired, double *hours, double *covered, void *scratch)
 {
     const ptrdiff_t horizon = r->horizon, periods = (ptrdiff_t)r->years * r->periods_per_year;
     const uint32_t most_in_a_tally = sizeof(NUMBER) == 2 ? 16384 : WORKERS_PER_LANE * WIDTH;
     OP(Desk) desk = {.hours = scratch};
-    desk.factor = (uint32_t *)(desk.hours + 5 * periods + r->years + r->reach + 1);
-    desk.limit = desk.factor + periods;
-    desk.covered = (V *)(desk.hours + periods), desk.cover = desk.covered + periods;
+    desk.covered = (V *)(desk.hours + periods), desk.cover = (V (*)[GROUP])(desk.covered + periods);
     desk.worked = desk.cover + periods, desk.joined = desk.worked + periods;
     desk.running = desk.joined + r->years;
+    desk.factor = (uint32_t *)(desk.running + r->reach + periods + 1), desk.limit = desk.factor + periods;
     uint32_t *rows = desk.limit + periods, *kept = rows + r->years * SQUAD;
     for (ptrdiff_t t = 0; t < periods; t++) {
         desk.factor[t] = OP(factor)(climate->pace && t < horizon ? climate->pace[t] : 1);
@@ -185,7 +217,7 @@ static void OP(project)(const Roster *r, uint64_t path, const Climate *climate, 
     }
     while (first < stop) {
         const uint32_t flush = stop - first > most_in_a_tally ? first + most_in_a_tally : stop;
-        memset(scratch, 0, periods * (sizeof(vu) + 2 * sizeof(V)));
+        memset(scratch, 0, periods * (sizeof(vu) + (1 + GROUP) * sizeof(V)));
         for (; first < flush; first += SQUAD) {
             const Squad squad = {first, flush - first < SQUAD ? flush - first : SQUAD, hired,
                                  climate->turn};

@@ -28,8 +28,10 @@ typedef __m128i x86_ints;
 #define INLINE static inline __attribute__((always_inline))
 #ifdef __clang__
 #define UNROLLED _Pragma("clang loop unroll(full)")
+#define PARTLY_UNROLLED
 #else
 #define UNROLLED _Pragma("GCC unroll 24")
+#define PARTLY_UNROLLED _Pragma("GCC unroll 4")
 #endif
 typedef uint32_t vu __attribute__((vector_size(4 * LANES)));
 typedef int32_t vi __attribute__((vector_size(4 * LANES)));
@@ -44,6 +46,7 @@ typedef uint64_t vq __attribute__((vector_size(4 * LANES)));
 #define DOUBLES 1
 #define INLINE static inline
 #define UNROLLED
+#define PARTLY_UNROLLED
 typedef uint32_t vu;
 typedef int32_t vi;
 typedef float vf;

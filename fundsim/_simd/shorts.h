@@ -25,6 +25,8 @@ INLINE vh equal_narrow(vh a, vh b) { return MASK(vh, a == b); }
 #define equal_wide equal
 #define least_wide least
 #define most_wide most
+#define choose_wide choose
+INLINE vu unless_wide(vu mask, vu x) { return ~mask & x; }
 
 /* `add` stops at the largest number. `pairs` adds neighbours into 32 bits. `share` is a b / 2^15,
  * rounded to the nearest. */
@@ -66,6 +68,16 @@ INLINE vh add_narrow(vh a, vh b)
 }
 INLINE vu pairs_narrow(vh x) { return (vu)(vs)x; }
 INLINE vh share(vh a, vh b) { return (vh)((vu)((vs)a * (vs)b + 0x4000) >> 15); }
+#endif
+#if defined(ISA_AVX2) /* where the compiler would not find these single instructions */
+INLINE vh unless_narrow(vh mask, vh x) { return (vh)_mm256_andnot_si256((x86_ints)mask, (x86_ints)x); }
+INLINE vh choose_narrow(vh mask, vh yes, vh no)
+{
+    return (vh)_mm256_blendv_epi8((x86_ints)no, (x86_ints)yes, (x86_ints)mask);
+}
+#else
+INLINE vh unless_narrow(vh mask, vh x) { return ~mask & x; }
+INLINE vh choose_narrow(vh mask, vh yes, vh no) { return (mask & yes) | (~mask & no); }
 #endif
 INLINE vu add_wide(vu a, vu b) { return a + b; }
 INLINE vu pairs_wide(vu x) { return x; }

@@ -33,7 +33,7 @@ def fund_of(history=HISTORY, **changes):
 
 
 def twin(fund, horizon, path, multiplier=None):
-    places = Exact(fund, Workload.of(fund, horizon), KEY).members
+    places = Exact(fund, Workload.of(fund, horizon)).members
     multiplier = np.ones(horizon) if multiplier is None else multiplier
     return projection.totals(places, fund, KEY, path, horizon, multiplier)
 

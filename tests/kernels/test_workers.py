@@ -175,7 +175,7 @@ def test_paths_abreast_equal_paths_one_at_a_time(isa, workers, hours, setting):
         changes["opening"] = fs.Opening(made_up_history(workers, 24))
     for rule in EXAMPLES:
         fund = seasonal(rule=rule, **changes)
-        engine = Exact(fund, workload := Workload.of(fund, HORIZON), KEY)
+        engine = Exact(fund, workload := Workload.of(fund, HORIZON))
         first, paths = 2**32 - 7, 2 * _kernels.PATHS_PER_TILE + 5
         singly = [
             engine.draw(workload.shocks(KEY, first + i, 1), lambda: None) for i in range(paths)

@@ -12,6 +12,7 @@ _SQUAD = _kernels.PLACES_PER_SQUAD
 class Batch(NamedTuple):
     """Of the members, only the `part`-th of `parts` is drawn. The first part has a boom's hires."""
 
+    key: int
     first: int
     paths: int
     checkpoint: Checkpoint

@@ -26,7 +26,6 @@ class Crew:
 
     draws_per_call = 2**24  # some 10 ms
 
-    key: int
     size: int
     workload: Workload
     scale: float
@@ -41,7 +40,7 @@ class Crew:
     earned: Int32s | None = None
 
     @classmethod
-    def of(cls, terms: Terms, workers: int, workload: Workload, key: int) -> Self:
+    def of(cls, terms: Terms, workers: int, workload: Workload) -> Self:
         supply, rule, standing = terms.supply, terms.eligibility, terms.standing
         warm_up, horizon, arrays = workload.warm_up, workload.horizon, {}
         accounts = [] if standing is None else [bank.accounts(standing) for bank in rule.banks]
@@ -75,12 +74,12 @@ class Crew:
         ]
         rules = RuleTerms.of(rule, horizon, warm_up, banks)
         sd = supply.sd * scale
-        return cls(key, workers, workload, scale, warm_up, sd, rule.windows, rules, **arrays)
+        return cls(workers, workload, scale, warm_up, sd, rule.windows, rules, **arrays)
 
     def totals(self, multiplier: Floats | None, batch: Batch) -> tuple[Floats, Floats]:
         """Total hours and members covered, each (paths, horizon)."""
         workload, first = self.workload, batch.first
-        pace, climate = workload.with_layoffs(multiplier, self.key, first, batch.paths, self.size)
+        pace, climate = workload.with_layoffs(multiplier, batch.key, first, batch.paths, self.size)
         mean, own_mean = workload.mean[None], None
         if pace is not None and self.years is None:
             mean = mean * pace
@@ -99,7 +98,18 @@ class Crew:
         for start, stop, hired in batch.ranges(self.size, climate.most_hires, step):
             crew, needs = (self._newcomers(), short_of.clip(min=0)) if hired else (self, short_of)
             _kernels.add_workers(
-                crew, climate, needs, level, own_mean, first, start, stop, hired, hours, covered
+                crew,
+                climate,
+                needs,
+                level,
+                own_mean,
+                batch.key,
+                first,
+                start,
+                stop,
+                hired,
+                hours,
+                covered,
             )
         hours /= self.scale
         hours += len(batch.members(self.size)) * mean[:, self.warm_up :]

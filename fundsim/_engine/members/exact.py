@@ -28,15 +28,15 @@ class Membership(Protocol):
 
 
 # By the name that an hours model's `Supply` gives.
-_KERNELS: dict[str, Callable[[Terms, int, Workload, int], Membership]] = {
+_KERNELS: dict[str, Callable[[Terms, int, Workload], Membership]] = {
     "workers": Crew.of,
     "places": Places.of,
 }
 
 
-def membership(fund: Fund, workers: int, workload: Workload, key: int) -> Membership:
+def membership(fund: Fund, workers: int, workload: Workload) -> Membership:
     terms = terms_of(fund)
-    return _KERNELS[terms.supply.kernel](terms, workers, workload, key)
+    return _KERNELS[terms.supply.kernel](terms, workers, workload)
 
 
 def block_paths(members: Membership, workload: Workload) -> int:
@@ -47,12 +47,12 @@ def block_paths(members: Membership, workload: Workload) -> int:
 class Exact:
     claims = "drawn"
 
-    def __init__(self, fund: Fund, workload: Workload, key: int) -> None:
-        self.workload, self.members = workload, membership(fund, fund.workers, workload, key)
+    def __init__(self, fund: Fund, workload: Workload) -> None:
+        self.workload, self.members = workload, membership(fund, fund.workers, workload)
         self.block_paths = block_paths(self.members, workload)
 
     def draw(self, shocks: Shocks, checkpoint: Checkpoint) -> Draws:
-        batch = Batch(shocks.first, shocks.paths, checkpoint)
+        batch = Batch(shocks.key, shocks.first, shocks.paths, checkpoint)
         totals = self.members.totals(self.workload.multiplier(shocks), batch)
         return Draws(*map(_kernels.tiled, totals))
 

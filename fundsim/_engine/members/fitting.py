@@ -79,7 +79,7 @@ def _regress(pilot: Pilot, sample: Sample) -> Regression:
     covered, luck = total(sample.covered, axis=0).T, total(sample.hours, axis=0).T
     own_var = np.var(sample.covered[0] - sample.covered[-1], axis=0) / 4
     running = np.cumsum(np.vstack([np.zeros(paths), luck]), axis=0)
-    running /= max(float(pilot.mean_hours.mean()), float(luck.std()), _ROUNDING0)
+    running /= max(float(pilot.mean_hours.mean()), float(luck.std()), 1e-300)
 
     terms = 1 + len(design.knots)
     coefficients, errors = np.empty((len(covered), terms)), np.empty((PARTS, len(covered), terms))

@@ -19,7 +19,7 @@ from fundsim._model.fund import Fund, terms_of
 PARTS = 32  # into which the paths are split, to measure the fit's error
 _LARGEST_CREW = 2048
 _FEWEST_RUNS, _MOST_RUNS = 2048, 2**15  # of a crew of that size
-_PATHS_PER_RUN = 56
+_PATHS_PER_RUN = {False: 56, True: 88}  # a random economy outweighs the pilot's error
 _MOST_CELLS = 2**19
 _MOST_SHARES = 8
 _SECOND_CREW = 2**40  # the paths on which the same economy meets other luck
@@ -47,14 +47,14 @@ class Pilot:
         terms = terms_of(fund)
         self.workload, self.workers, self.key = workload, fund.workers, stream_key(key + 2**256)
         self.crew = fund.workers if workload.opened else min(fund.workers, _LARGEST_CREW)
-        self.members = membership(fund, self.crew, workload, self.key)
+        self.members = membership(fund, self.crew, workload)
         self.design = Design.of(terms.eligibility, workload)
         self.deciding = np.max([part.deciding(horizon) for part in terms.eligibility.parts], axis=0)
         self.mean_hours = terms.supply.expected(horizon)
         if workload.stress is not None:
             self.mean_hours = self.mean_hours * workload.stress[workload.warm_up :]
 
-        runs = min(max(paths // _PATHS_PER_RUN, _FEWEST_RUNS), _MOST_RUNS)
+        runs = min(max(paths // _PATHS_PER_RUN[workload.random], _FEWEST_RUNS), _MOST_RUNS)
         runs = runs * _LARGEST_CREW // min(self.crew, _LARGEST_CREW)
         wanted = min(runs // (2 if workload.random else 1), max(_MOST_CELLS // horizon, 1024))
         self.paths = -(-wanted // PARTS) * PARTS
@@ -66,10 +66,12 @@ class Pilot:
         multiplier, tiles = workload.multiplier(shocks), workload.multiplier_tiles(shocks)
         if tiles is None:
             shares = min(most_parts(size), _MOST_SHARES)
-            batches = [Batch(first, paths, checkpoint, i, shares) for i in range(shares)]
+            batches = [Batch(self.key, first, paths, checkpoint, i, shares) for i in range(shares)]
             swing, series = np.ones((paths, workload.horizon)), np.empty((0, paths), np.float32)
         else:
-            batches = [Batch(first + offset, paths, checkpoint) for offset in (0, _SECOND_CREW)]
+            batches = [
+                Batch(self.key, first + offset, paths, checkpoint) for offset in (0, _SECOND_CREW)
+            ]
             swing = _kernels.untiled(tiles, paths)[:, workload.warm_up :]
             series = np.hstack(list(_kernels.surrogate_series(self.design, tiles)))[:, :paths]
         totals = np.array([self.members.totals(multiplier, batch) for batch in batches]) / self.crew

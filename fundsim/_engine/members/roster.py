@@ -31,7 +31,6 @@ _SETTLED_YEARS = 30  # places are counted over these at least, so that horizons 
 class Roster(NamedTuple):
     """The kernel's structure, at one width; see _simd/kernels.h."""
 
-    key: int
     scale: float
     periods_per_year: int
     generations: int
@@ -55,7 +54,6 @@ class Places:
 
     draws_per_call = 2**25
 
-    key: int
     size: int
     workload: Workload
     careers: Careers
@@ -66,8 +64,17 @@ class Places:
     donors: NDArray[np.uint32]
 
     @classmethod
-    def of(cls, terms: Terms, workers: int, workload: Workload, key: int) -> Self:
-        supply, rule = cast(ProjectedSupply, terms.supply), terms.eligibility
+    def of(cls, terms: Terms, workers: int, workload: Workload) -> Self:
+        """The last one made is kept, since making it takes as long as fifty paths."""
+        supply = cast(ProjectedSupply, terms.supply)
+        identity = terms.eligibility, terms.swings, terms.standing, workload.horizon
+        if (last := supply.prepared[0])[0] != identity:
+            last = supply.prepared[0] = identity, cls._made(supply, terms, workload)
+        return cast(Self, last[1])
+
+    @classmethod
+    def _made(cls, supply: ProjectedSupply, terms: Terms, workload: Workload) -> Self:
+        rule = terms.eligibility
         careers, horizon, everyone = supply.careers, workload.horizon, terms.standing
         assert everyone is not None
         outlook = supply.outlook(horizon)
@@ -83,13 +90,13 @@ class Places:
         chance = outlook.entrants / np.maximum(size - outlook.staying, 1e-9)
         standing, emptied = everyone.take(careers.members), emptied[careers.members]
         donors = _donors(careers, chance)
-        return cls(key, size, workload, careers, rule, standing, emptied, owed, donors)
+        return cls(size, workload, careers, rule, standing, emptied, owed, donors)
 
     def totals(self, multiplier: Floats | None, batch: Batch) -> tuple[Floats, Floats]:
         """Total hours and members covered, each (paths, horizon)."""
         workload, first, paths = self.workload, batch.first, batch.paths
         ahead = None if multiplier is None else multiplier[:, workload.warm_up :]
-        pace, climate = workload.with_layoffs(ahead, self.key, first, paths, self.size)
+        pace, climate = workload.with_layoffs(ahead, batch.key, first, paths, self.size)
         fastest = np.ones(paths)
         if pace is not None:
             climate = climate._replace(pace=np.ascontiguousarray(pace, np.float32))
@@ -105,7 +112,7 @@ class Places:
             roster, chosen = self._narrow if narrow else self._wide, np.flatnonzero(fits == narrow)
             for start, stop, hired in batch.ranges(self.size, climate.most_hires, step):
                 _kernels.add_places(
-                    roster, climate, chosen, first, start, stop, hired, hours, covered
+                    roster, climate, chosen, batch.key, first, start, stop, hired, hours, covered
                 )
             hours[chosen] /= roster.scale
         covered += self.owed * (not batch.part)
@@ -143,9 +150,10 @@ class Places:
     def _roster(self, scale: float, kind: type[np.signedinteger[Any]]) -> Roster:
         careers, rule, standing = self.careers, self.rule, self.standing
         horizon, year = self.workload.horizon, self.workload.periods_per_year
+        padded = self.size + -self.size % _kernels.PLACES_PER_SQUAD
 
         def by_place(values: Any) -> NDArray[Any]:
-            return by_member(np.asarray(values) * ~self.emptied, self.size, kind)
+            return by_member(np.asarray(values) * ~self.emptied, padded, kind)
 
         columns = 16 // np.dtype(kind).itemsize
         hours = _aligned((len(careers.hours) + 1, (year // columns + 1) * columns), kind)
@@ -165,7 +173,6 @@ class Places:
         needs = np.array([window.hours for window in rule.windows])
         vacancies = np.full(self.size - len(standing), OUT, np.uint8)
         return Roster(
-            key=self.key,
             scale=scale,
             periods_per_year=year,
             generations=self._generations,

@@ -85,7 +85,7 @@ def surrogate_for(fund: Fund, horizon: int, options: Options) -> Surrogate:
 
 def _exact(fund: Fund, workload: Workload, options: Options) -> Members:
     def made() -> Exact:
-        return Exact(fund, workload, options.key)
+        return Exact(fund, workload)
 
     if options.recordings is None or workload.calm or not can_record(workload.horizon, options):
         return made()
