@@ -17,6 +17,8 @@ from fundsim._model.calendar import Calendar
 from fundsim._model.history import History, thin_end
 from fundsim._model.swings import MAX_START, Swings, fitted_headcount, fitted_swings
 
+# Total hours in U.S. construction, 1990-2019, by the Bureau of Labor Statistics.
+CONSTRUCTION_SD, CONSTRUCTION_YEARLY_CORRELATION = 0.125, 0.87
 _MAX_LEVEL = 10.0
 _FEWEST_YEARS, _ENOUGH_YEARS = 3, 10
 

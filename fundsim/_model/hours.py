@@ -15,7 +15,7 @@ from fundsim._base.words import counted, period_word
 from fundsim._model.amounts import number_or_series
 from fundsim._model.base import Model
 from fundsim._model.calendar import Calendar
-from fundsim._model.history import History, checked_history
+from fundsim._model.history import History, calendar_of, checked_history
 from fundsim._model.opening import Opening
 from fundsim._model.provenance import Provenance
 from fundsim._model.standing import Standing
@@ -135,7 +135,7 @@ class NormalHours(HoursModel):
             mean = f"of {cycle.min():,.5g} to {cycle.max():,.5g} a {period}, by season"
         else:
             mean = f"of {cycle[0]:,.5g} a {period}"
-        return f"Each member's vary at random by about {self.sd:,.4g} around an average {mean}"
+        return f"A member's hours vary by about {self.sd:,.4g} around an average {mean}"
 
 
 @dataclass(frozen=True)
@@ -171,7 +171,10 @@ class RecordedHours(HoursModel):
 
     def _record_in_words(self) -> str:
         members, periods = self.history.members, self.history.periods
-        return f"the real hours of {counted(len(members), 'member')}, {periods[0]} to {periods[-1]}"
+        calendar, span = calendar_of(self.history), f"periods {periods[0]} to {periods[-1]}"
+        if calendar.dated:
+            span = f"{calendar.opens(1)} to {calendar.closes(len(periods))}"
+        return f"the real hours of {counted(len(members), 'member')}, {span}"
 
 
 @dataclass(frozen=True)

@@ -1,146 +1,214 @@
-"""The runs behind a report, all on one seed."""
-
-from __future__ import annotations
+"""The figures behind a report, all on one seed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from itertools import count
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from fundsim._analysis import parameters
-from fundsim._analysis.compare import Comparison, compared
-from fundsim._analysis.solve import frontier
-from fundsim._analysis.sweep import sweep
-from fundsim._analysis.validate import Validation, validate
-from fundsim._base import limits
+from fundsim._analysis.hindcast import Hindcast, quiet_hindcast, was_close
+from fundsim._analysis.sources import sources_of, sources_table
+from fundsim._analysis.sweep import run_groups
 from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
-from fundsim._base.estimate import Estimate
-from fundsim._engine.ledger.ledger import Ledger
-from fundsim._engine.results.simulate import simulate, simulate_plan
+from fundsim._base.estimate import Estimate, Proportion
+from fundsim._engine.results.run import Flows
 from fundsim._engine.results.simulation import Simulation, run_of
 from fundsim._engine.running.blocks import Detail
 from fundsim._engine.running.options import Options
-from fundsim._engine.running.planning import plan_for
-from fundsim._model.economy import Economy, Stress
-from fundsim._model.fund import Fund
+from fundsim._model.calendar import Calendar
+from fundsim._model.fund import Fund, terms_of
+from fundsim._model.hours import history_of, kind_of
+from fundsim._model.rules import counted_from_earlier
+from fundsim._report.engines import Engine, Engines, engines_for, rerun
+from fundsim._report.levers import levers_of
+from fundsim._report.remedies import Remedy, remedy
+from fundsim._report.sensitivities import Sensitivity, sensitivities_of
 
-if TYPE_CHECKING:
-    import pandas as pd
+_Found = TypeVar("_Found")
+CUSHIONS = (6, 3)  # months of outgo
+_SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_MOST_KEPT_PATHS, _MOST_KEPT_CELLS = 50_000, 10**7
+_STAGES = 9
 
-_STAGES = 5
-_VALIDATION_PATHS = 5  # times the report's: a verdict needs a narrow interval
-_THRESHOLDS = (0.8, 0.9, 1.0, 1.1, 1.2)
-_PREMIUMS = (0.98, 1.0, 1.02)
-_CONSTRUCTION_SD, _CONSTRUCTION_YEARLY_CORRELATION = 0.125, 0.87
+
+class Source(NamedTuple):
+    name: str
+    share: Estimate
+    risk_without: Estimate
+
+
+class LastYear(NamedTuple):
+    """How the fund's own hours `model` forecast the last year of its record."""
+
+    hindcast: Hindcast
+    model: str
+    close: bool
+
+    def miss(self, figure: str) -> Estimate:
+        results = self.hindcast.misses, self.hindcast.misses_stderr
+        value, stderr = (result[self.model][figure] for result in results)
+        return Estimate(value, stderr)
 
 
 @dataclass(frozen=True)
 class Study:
-    """`income` and `outgo` are means by period. `validation` is text where there can be none."""
+    """`below` has the chance of falling to so many months of outgo. `bands` has the reserve's 5%,
+    25%, 50%, 75% and 95% points by period. What could not be worked out is empty or None."""
 
-    run: Simulation
-    risk: float
-    income: Floats
-    outgo: Floats
-    break_even: Estimate | None
-    reserve_needed: Estimate
-    by_reserve: pd.DataFrame
-    frontier: pd.DataFrame
-    sensitivities: dict[str, Comparison]
-    validation: Validation | str
+    engines: Engines
+    target: float
+    remedies: list[Remedy]
+    below: dict[int, Estimate]
+    bands: Floats
+    bands_stderr: Floats
+    sources: list[Source]
+    sensitivities: list[Sensitivity]
+    last_year: LastYear | None
+
+    @property
+    def run(self) -> Simulation:
+        return self.engines.shown.run
+
+    @property
+    def fund(self) -> Fund:
+        return self.run.fund
+
+    @property
+    def calendar(self) -> Calendar:
+        return terms_of(self.fund).calendar
+
+    @property
+    def flows(self) -> Flows:
+        return run_of(self.run).flows
+
+    @property
+    def monthly_outgo(self) -> Floats:
+        return self.flows.outgo * self.fund.periods_per_year / 12
+
+    @property
+    def break_even(self) -> Estimate | None:
+        """The opening contribution rate at which income and payments have the same expected present
+        value. Later rates keep their proportions, which a policy would upset."""
+        discount = run_of(self.run).ledger.discount
+        first = parameters.value_of(self.fund, "contribution_rate")
+        worth = float(self.flows.income @ discount) / (first or 1)
+        if self.fund.policy or not worth > 0:
+            return None
+        # The closing balance is income less outgo, so its error stands for that of their ratio.
+        error = float(self.run.reserve_mean_stderr[-1] * discount[-1])
+        return Estimate(float(self.flows.payments @ discount) / worth, error / worth)
 
 
-def study(fund: Fund, horizon: int, risk: float, options: Options) -> Study:
-    def reached(stage: int) -> None:
+class Year(NamedTuple):
+    """Means over a year, or over the part of one that ends the horizon; and figures at its end."""
+
+    last: int
+    whole: bool
+    covered: Estimate
+    income: float
+    payments: float
+    closing: Estimate
+    bad_case: Estimate
+    risk: Estimate
+
+
+def study(fund: Fund, horizon: int, target: float, options: Options) -> Study:
+    stages = count(1)
+
+    def stage(found: _Found) -> _Found:
         if options.progress:
-            options.progress(stage, _STAGES)
+            options.progress(next(stages), _STAGES)
+        return found
 
-    shared: dict[str, Any] = {
-        "rng": options.seed,
-        "threads": options.threads,
-        "executor": options.executor,
-    }
-    alike: dict[str, Any] = shared | {"paths": options.paths, "method": options.method}
-    run, ledger = simulate(fund, horizon, **alike), Ledger.of(fund, horizon)
-    needed, outgo = run.required_reserve(risk), run_of(run).flows.payments
-    reached(1)
-
-    top = min(1.5 * max(fund.reserve, needed.value, outgo[0], 1), limits.MONEY)
-    grid = {"reserve": np.linspace(0, top, 41).tolist()}
-    if premium := parameters.value_of(fund, "premium"):
-        grid["premium"] = [premium * factor for factor in _PREMIUMS]
-    by_reserve = sweep(fund, horizon, grid, **alike)
-    reached(2)
-
-    threshold = parameters.value_of(fund, parameters.threshold(fund))
-    thresholds = sorted({round(threshold * factor, 6) for factor in _THRESHOLDS})
-    affordable = frontier(fund, horizon, thresholds, risk=risk, **alike)
-    reached(3)
-
-    sensitivities, quiet = {}, replace(options, progress=None)
-    for label, changed in _variations(fund):
-        try:
-            plan = plan_for([changed], horizon, quiet, Detail.SUMMARY)
-        except InputError:  # the change takes the fund past a limit of the method
-            continue
-        sensitivities[label] = compared(run, simulate_plan(changed, plan, quiet))
-    reached(4)
-
-    validation: Validation | str
-    try:
-        validation = validate(fund, horizon, paths=_VALIDATION_PATHS * options.paths, **shared)
-    except InputError as reason:
-        validation = str(reason).partition(";")[0]
-    reached(5)
+    engines = stage(engines_for(fund, horizon, replace(options, progress=None)))
+    shown, levers = engines.shown, levers_of(engines.surest.run)
+    bands, bands_stderr = stage(_bands(shown))
     return Study(
-        run=run,
-        risk=risk,
-        income=run_of(run).flows.income,
-        outgo=outgo,
-        break_even=_break_even(run, ledger, outgo),
-        reserve_needed=needed,
-        by_reserve=by_reserve,
-        frontier=affordable,
-        sensitivities=sensitivities,
-        validation=validation,
+        engines=engines,
+        target=target,
+        remedies=[stage(remedy(lever, engines, target)) for lever in levers],
+        below=stage(_below(shown)),
+        bands=bands,
+        bands_stderr=bands_stderr,
+        sources=stage(_sources(engines.quickest)),
+        sensitivities=stage(sensitivities_of(engines)),
+        last_year=stage(_last_year(fund, options)),
     )
 
 
-def _break_even(run: Simulation, ledger: Ledger, outgo: Floats) -> Estimate | None:
-    """The opening contribution rate at which income and outgo have the same expected present value.
-    Later rates keep their proportions."""
-    first = parameters.value_of(run.fund, "contribution_rate")
-    if not (worth := float(run_of(run).flows.income @ ledger.discount) / (first or 1)) > 0:
-        return None
-    # The closing balance is income less outgo, so its error stands for that of their ratio.
-    error = float(run.reserve_mean_stderr[-1] * ledger.discount[-1])
-    return Estimate(float(outgo @ ledger.discount) / worth, error / worth)
-
-
-def _variations(fund: Fund) -> Iterator[tuple[str, Fund]]:
-    for label, name, factor in (
-        ("Premium 1% higher", "premium", 1.01),
-        ("Contribution rate 1% higher", "contribution_rate", 1.01),
-        ("Expenses 10% higher", "expenses", 1.1),
-        ("Opening reserve 25% lower", "reserve", 0.75),
-        ("Work required for coverage 3% higher", parameters.threshold(fund), 1.03),
-    ):
-        if (value := parameters.value_of(fund, name)) > 0:
-            yield label, parameters.with_value(fund, name, value * factor)
-    if (interest := parameters.value_of(fund, "interest")) > 0:
-        yield "Interest 1 point lower", parameters.with_value(fund, "interest", interest - 0.01)
-
-    economy, year = fund.economy, fund.periods_per_year
-    if isinstance(economy, Economy) and economy.sd > 0:
-        yield (
-            "Starting in a slump of one standard deviation",
-            fund.replace(economy=economy.replace(start=-1)),
+def years_of(found: Study) -> Iterator[Year]:
+    run, year = found.run, found.fund.periods_per_year
+    for start in range(0, run.horizon, year):
+        part, t = slice(start, start + year), min(start + year, run.horizon) - 1
+        risk, error = run.ruin_curve[t], run.ruin_curve_stderr[t]
+        yield Year(
+            last=t + 1,
+            whole=t + 1 - start == year,
+            # A mean's error is at most the mean of its terms' errors.
+            covered=Estimate(run.covered_mean[part].mean(), run.covered_mean_stderr[part].mean()),
+            income=found.flows.income[part].sum(),
+            payments=found.flows.payments[part].sum(),
+            closing=Estimate(run.reserve_mean[t], run.reserve_mean_stderr[t]),
+            bad_case=Estimate(found.bands[0, t], found.bands_stderr[0, t]),
+            risk=_share(risk, error, run.paths),
         )
-        yield "No swings in the economy", fund.replace(economy=None)
-    elif isinstance(economy, Stress):
-        yield "Without the stress", fund.replace(economy=None)
-    else:
-        swings = Economy(_CONSTRUCTION_SD, _CONSTRUCTION_YEARLY_CORRELATION ** (1 / year))
-        yield "Swings in work like those of U.S. construction", fund.replace(economy=swings)
+
+
+def _bands(engine: Engine) -> tuple[Floats, Floats]:
+    run = engine.run
+    paths = min(run.paths, _MOST_KEPT_PATHS, _MOST_KEPT_CELLS // run.horizon)
+    kept = rerun(run.fund, run.horizon, engine.options, paths, Detail.RESERVES)
+    bands, errors = kept.reserve_quantiles(_SHARES, with_stderr=True)
+    return bands, errors
+
+
+def _below(engine: Engine) -> dict[int, Estimate]:
+    fund = engine.run.fund
+    cushions = [*CUSHIONS, *[0] * bool(fund.floor)]
+    funds = [fund.replace(floor=months * fund.periods_per_year / 12) for months in cushions]
+    try:
+        (points,), _ = run_groups([funds], engine.run.horizon, engine.options)
+    except InputError:  # the shortcut needs a pilot for a floor, and the horizon is too long
+        return {}
+    return {months: point.risk for months, point in zip(cushions, points, strict=True)}
+
+
+def _sources(engine: Engine) -> list[Source]:
+    run = engine.run
+    if len(sources_of(run.fund)) == 1:
+        return []
+    try:
+        table = sources_table(run.fund, run.horizon, engine.options)
+    except InputError:  # the horizon is too long for a pilot
+        return []
+    sources = [
+        Source(
+            row["source"],
+            Estimate(row["variance_share"], row["variance_share_stderr"]),
+            _share(row["ruin_without"], row["ruin_without_stderr"], run.paths),
+        )
+        for row in table.to_dict("records")
+        if not np.isnan(row["variance_share"])
+    ]
+    return sorted(sources, key=lambda source: -source.share.value)
+
+
+def _last_year(fund: Fund, options: Options) -> LastYear | None:
+    if not (history := history_of(fund.hours)):
+        return None
+    rule, model = counted_from_earlier(fund.rule, len(history.periods)), kind_of(fund.hours)
+    try:
+        result = quiet_hindcast(history, rule, None, options)
+    except InputError:  # the record is too short
+        return None
+    if np.isnan(list(result.misses[model].values())).any():
+        return None
+    return LastYear(result, model, was_close(result, model))
+
+
+def _share(value: float, stderr: float, paths: int) -> Estimate:
+    """A share of none or all has no standard error, but it still has an interval."""
+    return Estimate(value, stderr) if 0 < value < 1 else Proportion.of(round(value * paths), paths)
