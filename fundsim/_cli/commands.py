@@ -1,7 +1,7 @@
 """The commands."""
 
 import platform
-from importlib import metadata, resources
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +31,8 @@ from fundsim._cli.common import (
     scenario_options,
     together,
 )
+from fundsim._cli.example import example
 from fundsim._engine.results.periods import span_in_words
-from fundsim._files.writing import write_atomically
 from fundsim._model.fund import terms_of
 
 NO_AGREEMENT = 1
@@ -47,11 +47,11 @@ _SETTINGS = {
 def main() -> None:
     """Ruin risk and coverage for multi-employer health and welfare funds.
 
-    Start with `fundsim example`, which writes a scenario to edit.
+    Start with `fundsim example --history hours.csv`, which writes a scenario for your members.
     """
 
 
-for command in (records.fit, records.backtest, records.hindcast):
+for command in (example, records.fit, records.backtest, records.hindcast):
     main.add_command(command)
 
 
@@ -207,17 +207,6 @@ def report(as_json: bool, output: Path | None, **given: Any) -> None:
     with running(**given) as (_, options):
         result = fs.write_report(path=target, **options)
     Output(as_json).give(result, f"Wrote {target}", report=str(target))
-
-
-@main.command()
-@click.argument("path", type=FILE, default="fund.toml")
-def example(path: Path) -> None:
-    """Write a scenario to start from. [default: fund.toml]"""
-    if path.exists():
-        raise fs.InputError(f"{path} exists already; name a new file")
-    content = resources.files("fundsim._files").joinpath("data/example.toml").read_bytes()
-    write_atomically(path, content)
-    click.echo(f"Wrote {path}")
 
 
 @main.command()

@@ -21,8 +21,7 @@ from fundsim._cli.common import (
 from fundsim._model.hours import supply_of
 from fundsim._model.rules import Rule, counted_from_earlier
 
-hours_options = together(
-    click.argument("file", metavar="HOURS", type=FILE),
+reader_options = together(
     *(
         click.option(f"--{name}-column", name, metavar="HEADING", help=f"The column of {what}.")
         for name, what in (
@@ -45,6 +44,7 @@ hours_options = together(
     click.option("--day-first/--month-first", default=None, help="How to read 01/02/2024."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
 )
+hours_options = together(click.argument("file", metavar="HOURS", type=FILE), reader_options)
 rule_options = together(
     click.option("--hours", "threshold", type=float, help="The hours that earn coverage."),
     click.option("--periods", type=int, help="The periods in which to work them."),
@@ -59,7 +59,7 @@ def fit(file: Path, as_json: bool, output: Path | None, **reading: Any) -> None:
     """Check a file of members' hours, and fit normal hours to it."""
     out = Output(as_json, output)
     protect(file, output)
-    history = _read_hours(file, reading)
+    history = read_history(file, reading)
     hours, workers = fs.NormalHours.fit(history), int(history.active.sum())
     means = [
         round(mean, 2) for mean in supply_of(hours).shared(1, history.periods_per_year).tolist()
@@ -113,7 +113,7 @@ def _history_and_rule(
     scenario: Path | None,
     **reading: Any,
 ) -> tuple[fs.History, Rule]:
-    history = _read_hours(file, reading)
+    history = read_history(file, reading)
     if not scenario and threshold is not None and periods is not None:
         return history, fs.Lookback(hours=threshold, periods=periods, lag=lag)
     if not scenario or threshold is not None or periods is not None or lag:
@@ -129,13 +129,20 @@ def _history_and_rule(
     return history, counted_from_earlier(loaded.fund.rule, elapsed)
 
 
-def _read_hours(file: Path, reading: dict[str, Any]) -> fs.History:
-    """`read_hours`, with the remedies in its errors worded as this command's options."""
+def reader_arguments(reading: dict[str, Any]) -> dict[str, Any]:
+    """Those of `reader_options` that were given, as `read_hours` takes them, and any `until`."""
     columns = reading["hours"]
-    arguments: dict[str, Any] = reading | {
-        "hours": list(columns) if len(columns) > 1 else next(iter(columns), None)
+    arguments = reading | {
+        "hours": list(columns) if len(columns) > 1 else next(iter(columns), None),
+        "fill_members": reading["fill_members"] or None,
     }
-    until = arguments.pop("until")
+    return {name: value for name, value in arguments.items() if value is not None}
+
+
+def read_history(file: Path, reading: dict[str, Any]) -> fs.History:
+    """`read_hours`, with the remedies in its errors worded as this command's options."""
+    arguments = reader_arguments(reading)
+    until = arguments.pop("until", None)
     try:
         history = fs.read_hours(file, **arguments)
         return history.until(until) if until else history
