@@ -1,10 +1,9 @@
 """What a report's figures cost, in exact runs. Drawing its charts is left out."""
 
-import runpy
 from functools import partial
 from importlib import resources
-from pathlib import Path
 
+import cases
 import pytest
 
 import fundsim as fs
@@ -16,16 +15,15 @@ HORIZON, PATHS, TARGET = 60, 20_000, 0.05
 
 def projected_fund():
     """About 3,000 members, with a bank, layoffs and an uncertain trend."""
-    trades = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "trades.py"))
-    return fs.Fund.from_history(
-        trades["Trade"](jobs=2800, turnover=0.12).history(),
-        rule=trades["BANK"],
+    return cases.projected(
+        jobs=2800,
+        turnover=0.12,
         contribution_rate=fs.Trend(8, 0.05),
         premium=fs.Trend(1080, 0.06, sd=0.03, persistence=0.7),
         expenses=fs.Trend(140_000, 0.03),
         reserve=18_000_000,
         interest=0.035,
-        economy=fs.Economy(sd=0.125, persistence=0.988, headcount=0.7),
+        economy=cases.CONSTRUCTION.replace(headcount=0.7),
     )
 
 
