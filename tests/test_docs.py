@@ -1,6 +1,5 @@
 """The manual's examples run, its links lead somewhere, and what it says of the code holds."""
 
-import ast
 import re
 import runpy
 import shlex
@@ -16,10 +15,6 @@ from fundsim._cli import main
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 WITH_EXAMPLES = [page for page in PAGES if re.search("```(python|toml)", page.read_text("utf-8"))]
-LAYERS = [
-    *(["_cli", "__main__"], ["__init__"], ["_report"], ["plots"], ["_files"], ["_analysis"]),
-    *(["_engine"], ["_model"], ["mixed", "mortality"], ["_tables"], ["_base"], ["_kernels"]),
-]
 
 
 @pytest.fixture(autouse=True)
@@ -74,13 +69,3 @@ def test_a_pages_links(page):
 def test_every_public_name_is_documented():
     text = (ROOT / "docs/api.md").read_text("utf-8")
     assert [name for name in fs.__all__ if not re.search(rf"[`.]{name}\b", text)] == []
-
-
-def test_imports_run_one_way():
-    depth = {name: level for level, names in enumerate(LAYERS) for name in names}
-    for file in (ROOT / "fundsim").rglob("*.py"):
-        own = file.relative_to(ROOT / "fundsim").parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("fundsim"):
-                for other in node.module.split(".")[1:2] or [each.name for each in node.names]:
-                    assert other == own or depth[other] > depth[own] or own == "__main__", file

@@ -85,11 +85,44 @@ def _by_member(hours, holders):
 
 
 def covered(rule, hours):
-    """Members covered in each month, with nobody's bank running before they join."""
-    joins, total = np.isnan(hours).sum(axis=1), np.zeros(hours.shape[1])
-    for join in np.unique(joins[joins < hours.shape[1]]):
-        total[join:] += rule.covered(hours[joins == join, join:]).sum(axis=0)
-    return total
+    """Members covered in each month, by a monthly bank or look-back. Nothing runs before a member
+    joins. Hours are in tenths, so whole numbers keep ties exact."""
+    tenths, months = np.rint(10 * np.nan_to_num(hours.T)).astype(int), hours.shape[1]
+    total = np.zeros(months + rule.lag + 1)
+    balance, misses = np.zeros((2, len(hours)), int)
+    established = np.zeros(len(hours), bool)
+    for month, worked in enumerate(tenths):
+        if isinstance(rule, fs.Lookback):
+            qualifies = (
+                tenths[max(month + 1 - rule.periods, 0) : month + 1].sum(0) >= 10 * rule.hours
+            )
+        else:
+            qualifies = balance + worked >= 10 * np.where(established, rule.charge, rule.initial)
+            balance = np.minimum(balance + worked - 10 * rule.charge * qualifies, 10 * rule.cap)
+            misses = np.where(qualifies | np.isnan(hours[:, month]), 0, misses + 1)
+            kept = misses < rule.forfeit_after
+            balance, established, misses = (
+                kept * balance,
+                kept & (established | qualifies),
+                kept * misses,
+            )
+        total[month + rule.lag + 1] = qualifies.sum()
+    return total[:months]
+
+
+def misses(trade, seed, futures, paths=300):
+    """The five-year forecast over the truth, less 1: of hours, and then of coverage for each hour
+    under the bank and the look-back."""
+    history, whole = trade.run(60, 60, futures, seed)
+    hours, found = np.mean([np.nansum(each[:, 60:]) for each in whole]), []
+    for rule in (BANK, LOOKBACK):
+        fund = fs.Fund.from_history(
+            history, rule=rule, contribution_rate=8.39, premium=1100, reserve=0
+        )
+        run = fs.simulate(fund, 60, paths=paths, rng=seed, keep_paths=True)
+        truth = np.mean([covered(rule, each)[60:].sum() for each in whole]) / hours
+        found.append(run.covered.sum() / run.hours.sum() / truth - 1)
+    return np.array([run.hours.sum() / paths / hours - 1, *found])
 
 
 TRADES = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from fundsim._analysis.two_phase import Costs, Target, TwoPhase
+from fundsim._analysis.two_phase import PATIENCE, SEARCH, Costs, Target, TwoPhase, check_work
 from fundsim._base import checks, limits
 from fundsim._base.cautions import announce, messages
 from fundsim._base.display import document
@@ -22,8 +22,6 @@ from fundsim._model.fund import Fund, checked_run
 
 _FIRST_PATHS = 256
 _WORTH_SETTING_UP = 6  # times the set-up's cost; a wasted one then adds only a sixth
-# In nanoseconds of one core, roughly: the search for a rare ruin, and the most to spend on one.
-_SEARCH, _PATIENCE = 2e10, 1e12
 _MEASURED = 100  # ruins
 
 
@@ -135,14 +133,11 @@ class PlainRuns:
 
     def hopeless(self, cost: float) -> bool:
         """Whether ruin is too rare to measure in any reasonable time."""
-        rare = self.ruins < _MEASURED and self.paths * cost > _SEARCH
-        if rare and (not self.ruins or self.wanted() * cost > _PATIENCE):
+        rare = self.ruins < _MEASURED and self.paths * cost > SEARCH
+        if rare and (not self.ruins or self.wanted() * cost > PATIENCE):
             return True
-        if self.ruins >= _MEASURED and self.wanted() * cost > limits.DRAWS:
-            raise InputError(
-                f"this error needs about {self.wanted():.2g} paths, which is over the limit; "
-                "give a larger rtol"
-            )
+        if self.ruins >= _MEASURED:
+            check_work(self.wanted() * cost)
         return False
 
     def extend(self) -> None:

@@ -27,9 +27,10 @@ _CALIBRATION_PATHS = 384
 _FEWEST_PATHS = 64
 _LEAST_DOUBT = 2e-4  # of the risk: every path keeps some chance of the exact engine
 _EAGERNESS = np.geomspace(1e-3, 1e6, 73)
-_LEAST_GAIN = 1.5
+_LEAST_GAIN = 1.4
 _TASK_COST = 2e7
-_MOST_ROUNDS = 12
+# In nanoseconds of one core, roughly: the search for a rare ruin, and the most to spend on one.
+SEARCH, PATIENCE = 1e10, 3e11
 
 
 class Target(NamedTuple):
@@ -74,6 +75,11 @@ class Bounded(Estimate):
         return 0.0, max(super()._interval(tail)[1], self.bound)
 
 
+def check_work(nanoseconds: float) -> None:
+    if nanoseconds > limits.DRAWS:
+        raise InputError("so small an error needs more draws than the limit; give a larger rtol")
+
+
 class TwoPhase:
     def __init__(
         self, fund: Fund, horizon: int, options: Options, target: Target, costs: Costs
@@ -96,35 +102,41 @@ class TwoPhase:
         odds = self._calibrated(guesses)
         risk = float(WEIGHTS @ odds.of(guesses)[0].mean(axis=1))
         odds = odds._replace(least_doubt=_LEAST_DOUBT * max(risk, self.target.atol, 1e-12))
-        eagerness, variances, costs = self._best_by_stratum(*odds.of(guesses))
+        chances, doubts = odds.of(guesses)
+        eagerness, variances, costs = self._best_by_stratum(chances, doubts)
         work = (WEIGHTS @ np.sqrt(variances * costs)) ** 2
-        measurable = risk > 10 * self.target.atol
-        if measurable and _LEAST_GAIN * work > risk * (1 - risk) * self.costs.exact:
-            return None
         shares = WEIGHTS * np.sqrt(variances * work / costs)  # paths, for a variance of 1
         sampler = replace(self.sampler, odds=odds, eagerness=eagerness)
 
-        # The design errs high, so the first round stops short, and shows what is really needed.
-        sums, size = np.zeros((len(WEIGHTS), 4)), 0.4 / self.target.error(risk) ** 2
-        for _ in range(_MOST_ROUNDS):
-            if size * work > limits.DRAWS:
-                raise InputError("this error needs more paths than the limit; give a larger rtol")
+        # The doubts err high, to be safe. This is the variance to expect in place of that 1.
+        going_on = np.minimum(eagerness[:, None] * np.sqrt(doubts), 1)
+        likely = chances.var(axis=1) + (chances * (1 - chances) / going_on).mean(axis=1)
+        likely = float(WEIGHTS**2 @ (likely / shares))
+        measurable = risk > 10 * self.target.atol
+        if measurable and _LEAST_GAIN * likely * work > risk * (1 - risk) * self.costs.exact:
+            return None
+        sums = np.zeros((len(WEIGHTS), 4))
+        size = min(max(0.8 * likely, 0.1) / self.target.error(risk) ** 2, SEARCH / work)
+        while True:
             wanted = np.maximum(np.ceil(size * shares), _FEWEST_PATHS).astype(np.int64)
             self._extend(sampler, sums, wanted, costs)
             paths, means = sums[:, 0], sums[:, 2] / sums[:, 0]
             spread = (sums[:, 3] / paths - means**2).clip(min=0) / (paths - 1)
             risk, error = float(WEIGHTS @ means), math.sqrt(WEIGHTS**2 @ spread)
-            if (excess := error / self.target.error(risk)) <= 1.01:
+            excess = error / self.target.error(risk)
+            needed = size * excess**2 * work
+            if excess <= 1.01 or (risk < 10 * error and needed > PATIENCE):
                 break
+            check_work(needed)
             size *= min(1.02 * excess**2, 4)
-        return self._stated(risk, error), int(sums[:, 1].sum())
 
-    def _stated(self, risk: float, error: float) -> Estimate:
-        if risk > 3 * max(error, self.target.atol):
-            return Estimate(min(risk, 1.0), error)
-        bound = max(risk + 2 * error, 3 * self.target.atol)
+        exact_paths = int(sums[:, 1].sum())
+        if excess <= 1.01 and risk > 3 * max(error, self.target.atol):
+            return Estimate(min(risk, 1.0), error), exact_paths
+        # A sample with few ruins understates its own error, so the design's stands in for it.
+        bound = max(risk + 2 * max(error, size**-0.5), 3 * self.target.atol)
         note = f"too small to measure; under about {bound:.2g}"
-        return Bounded(max(risk, 0.0), error, note, bound=bound)
+        return Bounded(max(risk, 0.0), error, note, bound=bound), exact_paths
 
     def _calibrated(self, guesses: Floats) -> Odds:
         """How the exact engine differs from the guess, on the paths nearest to ruin."""

@@ -4,7 +4,7 @@ cdef extern from "_simd/kernels.h" nogil:
     enum:
         TILE, PADDING, ALIGNMENT, WORKERS_PER_LANE, BIVARIATE_BATCH, RANK_BITS, FIRST_HIRE, SQUAD
         SIZE_BITS, CLAIMS_PER_CHUNK, MOMENT_POINTS
-        MEAN, FADING_MEAN, HIGH, LOW, FADING_HIGH, FADING_LOW
+        MEAN, FADING_MEAN, HIGH, LOW, FADING_HIGH, FADING_LOW, SHORTAGE
 
     ctypedef enum Purpose:
         CHANGES, ECONOMY, DEATHS, RANKS, TREND, RETURNS, LEVEL, CLAIM_TOTALS
@@ -96,10 +96,13 @@ cdef extern from "_simd/kernels.h" nogil:
         float first_log, log_step
         const float *moments
 
+    ctypedef struct Summary:
+        pass
+
     ctypedef struct Surrogate:
         int32_t horizon, rows, known_rows, summary_count, term_count, factor_size
         double members
-        const int32_t *summaries
+        const Summary *summaries
         const int32_t *sources
         const float *knots
         const float *weights
@@ -188,7 +191,7 @@ POOL_SIZE_BITS = SIZE_BITS
 CLAIM_MOMENT_POINTS = MOMENT_POINTS
 PURPOSES = {"economy": ECONOMY, "trend": TREND, "returns": RETURNS, "level": LEVEL}
 SUMMARIES = {
-    "mean": MEAN, "high": HIGH, "low": LOW,
+    "mean": MEAN, "high": HIGH, "low": LOW, "shortage": SHORTAGE,
     "fading mean": FADING_MEAN, "fading high": FADING_HIGH, "fading low": FADING_LOW,
 }
 

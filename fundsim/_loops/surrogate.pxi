@@ -5,7 +5,7 @@ cdef Surrogate design_of(design) except *:
     cdef Surrogate s
     s.horizon, s.term_count = design.sources.shape
     s.rows, s.known_rows, s.summary_count = design.rows, design.known_rows, len(design.summaries)
-    s.summaries = <int32_t *>address(design.summaries, np.int32)
+    s.summaries = <Summary *>address(design.summaries, np.float32)
     s.sources = <int32_t *>address(design.sources, np.int32)
     s.knots = <float *>address(design.knots, np.float32)
     return s

@@ -16,6 +16,7 @@ from fundsim._base.errors import InputError
 _GRADES = 10
 _STATES = 3  # at work; none in the last period; none in the last quarter
 OUT = _GRADES * _STATES
+_OWN_WEIGHT = 0.5
 _FEWEST_DONORS = 8
 _FEWEST_ENTRANTS, _MOST_STAND_INS = 64, 256
 # Matching each year's hours exactly makes the number of joiners see-saw, since a joiner works more
@@ -50,11 +51,16 @@ class Careers:
         periods = record.shape[1]
         years = record[:, periods % year :].reshape(len(record), -1, year)
         worked = np.asarray((years > 0).any(axis=2))
-        grade = _grades(record)
-        classes = np.where(worked, _states(years) * _GRADES + grade[:, None], OUT)
+        grade, as_donor = _grades(record, year, worked)
+        states = np.where(worked, _states(years) * _GRADES, OUT)
+        classes = np.minimum(states + grade[:, None], OUT)
         seen = np.logical_or.accumulate(record > 0, axis=1)[:, periods % year + year - 1 :: year]
 
-        began, ended = classes[:, :-1].ravel(), classes[:, 1:].ravel()
+        # A grade lasts, so a donor ends the year in the one that it served.
+        served = np.where(worked[:, :-1], as_donor[:, 1:], grade[:, None])
+        began, ended = (
+            np.minimum(s + served, OUT).ravel() for s in (states[:, :-1], states[:, 1:])
+        )
         donors, new = years[:, 1:].reshape(-1, year), ~seen[:, :-1].ravel()
         stayers = np.flatnonzero(began < OUT)
         if not len(stayers):
@@ -117,15 +123,34 @@ def spread_over(count: int, wanted: int) -> Ints:
     return ((np.arange(wanted) + 0.5) * count / wanted).astype(np.int64)
 
 
-def _grades(record: Floats) -> Ints:
-    """The decile of each member's mean hours, from their first period of work to their last."""
-    working: Bools = record > 0
-    span = record.shape[1] - working.argmax(axis=1) - working[:, ::-1].argmax(axis=1)
-    ever, grade = np.flatnonzero(working.any(axis=1)), np.zeros(len(record), np.int64)
-    # Ties go by the hours themselves, so that the order of a file's rows does not matter.
-    order = np.lexsort((*record[ever].T[-24:], (record.sum(axis=1) / span)[ever]))
-    grade[ever[order]] = np.arange(len(ever)) * _GRADES // len(ever)
-    return grade
+def _grades(record: Floats, year: int, worked: Bools) -> tuple[Ints, Ints]:
+    """The decile of each member's mean hours, from their first period of work to their last; and
+    the same for each of their years as a donor, with that year given less weight.
+
+    A grade that counted a donor's own luck in full would make that luck last for ever, and one that
+    left it out would let real differences fade. At half weight the two errors cancel.
+    """
+    # Somebody who worked within half a year of either end was most likely between jobs there.
+    working, grace = record > 0, max(year // 2, 1)
+    working[:, 0], working[:, -1] = working[:, :grace].any(axis=1), working[:, -grace:].any(axis=1)
+    inside = np.logical_or.accumulate(working, axis=1)
+    inside &= np.logical_or.accumulate(working[:, ::-1], axis=1)[:, ::-1]
+
+    def totals(values: Floats | Bools) -> tuple[Floats, Floats]:
+        by_year = values[:, record.shape[1] % year :].reshape(*worked.shape, year).sum(axis=2)
+        total = values.sum(axis=1, keepdims=True, dtype=float)
+        return total[:, 0], total - (1 - _OWN_WEIGHT) * by_year
+
+    whole, partial = (
+        hours / np.maximum(span, _OWN_WEIGHT)
+        for hours, span in zip(totals(record), totals(inside), strict=True)
+    )
+    return _deciles(whole, whole[worked[:, -1]]), _deciles(partial, partial[:, 1:][worked[:, :-1]])
+
+
+def _deciles(scores: Floats, among: Floats) -> Ints:
+    edges = np.sort(among)[np.arange(1, _GRADES) * len(among) // _GRADES] if len(among) else []
+    return np.asarray(np.searchsorted(edges, scores, side="right"))
 
 
 def _states(years: Floats) -> Ints:

@@ -44,6 +44,17 @@ def _about_the_record(fund: Fund) -> Iterator[Caution]:
             yield from source.cautions(fund.workers)
             if not calendar.dated and source.calendar.periods_per_year == fund.periods_per_year:
                 calendar = source.calendar
+            elif (
+                source.calendar.dated
+                and calendar.dated
+                and source.calendar.month(1) % 12 != calendar.month(1) % 12
+            ):
+                yield Caution(
+                    "seasons",
+                    f"start is in {calendar.month_name(1)}, but the hours go on from a history "
+                    f"whose next period is in {source.calendar.month_name(1)}, so the seasons are "
+                    "out of step.",
+                )
     yield from numbered_beginnings(fund.rule, calendar)
     history = history_of(fund.hours)
     if fund.opening and history and terms_of(fund).supply.from_today:

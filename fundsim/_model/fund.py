@@ -1,7 +1,7 @@
 """The fund itself."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 from fundsim._base import checks, limits
@@ -15,7 +15,7 @@ from fundsim._model.amounts import (
     trend_of,
     yearly_rate,
 )
-from fundsim._model.base import Model
+from fundsim._model.base import Model, field_names
 from fundsim._model.calendar import Calendar
 from fundsim._model.claims import Claims
 from fundsim._model.economy import EconomyModel
@@ -74,7 +74,7 @@ class Fund(Model):
     injured: InjuredLives | None = None
     opening: Opening | None = None
     name: str = ""
-    start: str | None = None
+    start: str | None = field(default=None, compare=False)
     claims: Claims | None = None
     floor: float = 0.0
     policy: Policy | None = None
@@ -116,6 +116,14 @@ class Fund(Model):
         hours = ProjectedHours(checked_history(history), growth)
         given = {name: item for name, item in arguments.items() if item is not None}
         return cls(**(arguments | from_record(hours, history) | given))
+
+    def __eq__(self, other: object) -> bool:
+        """Dates only label a fund that can do without them, so it equals its undated twin."""
+        if not isinstance(other, Fund):
+            return NotImplemented
+        undated = self.start is None or other.start is None
+        names = [name for name in field_names(Fund) if not (undated and name == "start")]
+        return [getattr(self, name) for name in names] == [getattr(other, name) for name in names]
 
     def _worked_out(self) -> Terms:
         calendar, trends = Calendar.starting(self.start, self.periods_per_year), trends_of(self)

@@ -158,15 +158,10 @@ class RecordedHours(HoursModel):
         return Provenance.of(self.history)
 
     def _check_calendar(self, calendar: Calendar, yearly_rates: bool) -> None:
-        year, follows = self.history.periods_per_year, self._source.calendar
-        if year != calendar.periods_per_year and (yearly_rates or calendar.dated):
+        year = self.history.periods_per_year
+        if year != calendar.periods_per_year and yearly_rates:
             raise checks.refuse(
                 "periods_per_year", f"the history's {year}", calendar.periods_per_year
-            )
-        if calendar.dated and follows.dated and calendar.month_name(1) != follows.month_name(1):
-            raise InputError(
-                f"start is {calendar.start!r}, but the hours go on from the history, whose next "
-                f"period is {follows.start!r}"
             )
 
     def _record_in_words(self) -> str:

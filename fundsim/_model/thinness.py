@@ -7,7 +7,7 @@ from fundsim._base.arrays import Floats
 
 _THIN = 0.8  # U.S. construction's worst year lost less than this leaves
 _THIN_IN_THE_FIRST_YEAR = 0.4  # where seasons are unknown, and may explain much
-_DEVIATIONS = 3
+_DEVIATIONS, _AT_THE_END = 3.5, 3  # late reports are likelier than lost ones
 _MOST_CHURN = 0.7
 _SLUMP = 0.85
 
@@ -24,9 +24,12 @@ def shares_reported(hours: Floats, periods_per_year: int) -> Floats:
         expected[year:] = _same_season(totals, year)
         change = worked[:, year:] - worked[:, :-year]
         churn = np.sqrt(np.einsum("ij,ij->j", change, change)) / np.maximum(size[:-year], 1e-300)
-        noise[year:] = min(float(np.median(churn)), _MOST_CHURN) * size[:-year]
+        # A season may be more erratic than most. Those who gained hours show that, reported or not.
+        gains = np.sqrt(2 * np.einsum("ij,ij->j", change.clip(min=0), change))
+        noise[year:] = np.maximum(min(float(np.median(churn)), _MOST_CHURN) * size[:-year], gains)
     least = np.where(np.arange(len(totals)) < year, _THIN_IN_THE_FIRST_YEAR, _THIN) * expected
-    thin = (totals < least) & (totals < expected - _DEVIATIONS * noise)
+    deviations = np.where(np.arange(len(totals))[::-1] < 3, _AT_THE_END, _DEVIATIONS)
+    thin = (totals < least) & (totals < expected - deviations * noise)
     shares = np.where(thin, totals / np.maximum(expected, 1e-300), np.nan)
     # A first year's lean season is no fault if the next year has it too.
     again = totals[year : 2 * year]

@@ -158,14 +158,17 @@ typedef struct {
     const float *moments; /* [MOMENT_POINTS][3] of a claim, for limits evenly spaced in logarithm */
 } Claims;
 
-enum { MEAN, FADING_MEAN, HIGH, LOW, FADING_HIGH, FADING_LOW, SUMMARY_KINDS };
+enum { MEAN, FADING_MEAN, HIGH, LOW, FADING_HIGH, FADING_LOW, SHORTAGE };
+
+/* The fields after `span` describe a SHORTAGE's bank, in periods of the usual hours. */
+typedef struct { float kind, span, slope, charge, cap, opening; } Summary;
 
 /* Term k of period t is the larger of knots[k] and the row sources[t][k] of the series. */
 typedef struct {
     int32_t horizon, rows, known_rows; /* the economy does not touch the first known_rows */
     int32_t summary_count, term_count, factor_size;
     double members;
-    const int32_t *summaries;       /* [summary_count][2] kind and span */
+    const Summary *summaries;
     const int32_t *sources;         /* [horizon][term_count] */
     const float *knots, *weights;   /* [term_count], and [horizon][term_count] */
     const double *hours, *covered;  /* [horizon] for one member */

@@ -33,6 +33,21 @@ INLINE void summarise(const int32_t kind, const ptrdiff_t span, ptrdiff_t rows, 
     }
 }
 
+/* The share of members short of cover, by an average member's bank. Members differ, so some are
+ * short well before that bank is empty: a quarter of them when it holds `span`. */
+INLINE void shortage(const Summary bank, ptrdiff_t known, ptrdiff_t rows, const vf *swing, vf *out)
+{
+    vf balance[TILE_FLOATS];
+    EACH(v, TILE_FLOATS) balance[v] = splat_f(bank.opening + bank.span);
+    memset(out, 0, known * TILE_FLOATS * sizeof(vf));
+    for (ptrdiff_t at = known * TILE_FLOATS; at < rows * TILE_FLOATS; at += TILE_FLOATS)
+        EACH(v, TILE_FLOATS) {
+            const vf gained = balance[v] + (swing[at + v] * bank.slope + (1 - bank.charge));
+            const vf lacking = out[at + v] = bank.span * bank.span * bank.charge / (balance[v] * balance[v]);
+            balance[v] = min_f(max_f(gained + lacking, splat_f(bank.span)), splat_f(bank.cap + bank.span));
+        }
+}
+
 /* Fills series[1 + summaries][rows][TILE]: the multiplier less 1, and then each summary of it. */
 static void summaries(const Surrogate *s, const double *restrict multiplier, float *restrict series)
 {
@@ -40,9 +55,11 @@ static void summaries(const Surrogate *s, const double *restrict multiplier, flo
     memset(series, 0, known * sizeof(float));
     for (ptrdiff_t i = known; i < cells; i++) series[i] = (float)(multiplier[i] - 1);
     for (int i = 0; i < s->summary_count; i++) {
-        const int32_t kind = s->summaries[2 * i], span = s->summaries[2 * i + 1];
-        EACH(k, SUMMARY_KINDS) /* a loop of its own for each kind */
-            if (kind == k) summarise(k, span, s->rows, (vf *)series, (vf *)(series + (i + 1) * cells));
+        const Summary one = s->summaries[i];
+        vf *const swing = (vf *)series, *const out = (vf *)(series + (i + 1) * cells);
+        if (one.kind == SHORTAGE) shortage(one, s->known_rows, s->rows, swing, out);
+        EACH(kind, SHORTAGE) /* a loop of its own for each kind */
+            if (one.kind == kind) summarise(kind, (ptrdiff_t)one.span, s->rows, swing, out);
     }
 }
 

@@ -123,12 +123,14 @@ def test_a_history_gives_the_hours_the_workers_and_the_opening(load, tmp_path):
     ]
     (tmp_path / "data").mkdir()
     (tmp_path / "data/hours.csv").write_text("\n".join(["member,year,hours", *rows]))
-    history, fund = fs.read_hours(tmp_path / "data/hours.csv"), load(FROM_HISTORY).fund
+    with pytest.warns(fs.FundsimWarning, match="by year too.*periods_per_year = 1"):
+        history, fund = fs.read_hours(tmp_path / "data/hours.csv"), load(FROM_HISTORY).fund
+    assert fund.start == "2024"
     assert fund == FUND.replace(workers=8, periods_per_year=1, hours=fs.NormalHours.fit(history))
     resampled = (
         FROM_HISTORY.replace("[hours]", "[hours]\nkind = 'resampled'") + "[opening]\nhistory = true"
     )
-    assert load(resampled).fund == fund.replace(
+    assert load(resampled.replace("[fund]", "[fund]\nperiods_per_year = 1")).fund == fund.replace(
         hours=fs.ResampledHours(history), opening=fs.Opening(history)
     )
 

@@ -39,7 +39,7 @@ def negative_hours(supply: Supply, workload: Workload) -> list[Caution]:
 
 
 def too_few_in_doubt(doubt: Floats) -> list[Caution]:
-    """`doubt` is the variance that members' own luck gives each period's number covered."""
+    """`doubt` is by period: N p (1 - p), or the variance of the number covered."""
     if doubt.sum() < _NO_DOUBT or doubt.mean() >= _FEWEST_IN_DOUBT:
         return []
     message = (

@@ -57,7 +57,9 @@ def fit(pilot: Pilot, samples: Sequence[Sample]) -> Surrogate:
         covariance = _covariance(residuals.reshape(-1, residuals.shape[2])) * len(residuals) / crews
 
     errors, doubts = _judged(pilot, sample, regression, noise)
-    in_doubt = covariance.diagonal()[1::2] * float(pilot.workers) ** 2
+    in_doubt = (covariance.diagonal()[1::2] + regression.fitted.var(axis=0)) * float(
+        pilot.workers
+    ) ** 2
     return Surrogate(
         design=pilot.design,
         workload=pilot.workload,

@@ -48,9 +48,9 @@ class Pilot:
         self.workload, self.workers, self.key = workload, fund.workers, stream_key(key + 2**256)
         self.crew = fund.workers if workload.opened else min(fund.workers, _LARGEST_CREW)
         self.members = membership(fund, self.crew, workload)
-        self.design = Design.of(terms.eligibility, workload)
         self.deciding = np.max([part.deciding(horizon) for part in terms.eligibility.parts], axis=0)
         self.mean_hours = terms.supply.expected(horizon)
+        self.design = Design.of(terms.eligibility, workload, float(self.mean_hours.mean()))
         if workload.stress is not None:
             self.mean_hours = self.mean_hours * workload.stress[workload.warm_up :]
 
