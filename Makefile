@@ -37,6 +37,7 @@ dist: .venv/with-dist
 	$(BIN)/python -m build --outdir build/dist
 	PATH="$(BIN):$$PATH" auditwheel repair --wheel-dir dist build/dist/*.whl
 	cp build/dist/*.tar.gz dist
+	$(BIN)/twine check --strict dist/*
 
 check-dist: dist
 	tools/check_dist.sh

@@ -1,6 +1,7 @@
 """Builds the compiled module. Everything else is declared in pyproject.toml."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -43,6 +44,13 @@ class BuildKernels(build_ext):
             ext.extra_objects.append(target)
 
 
+def description() -> str:
+    """The README without its pictures and links, whose relative targets an index cannot follow."""
+    text = Path("README.md").read_text("utf-8").partition("\n## Manual")[0]
+    text = re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", re.sub(r"!\[.*\n\n", "", text))
+    return f"{text}\nThe manual is in the `docs` folder of the source distribution.\n"
+
+
 kernels = Extension(
     "fundsim._kernels",
     sources=["fundsim/_kernels.pyx", *sorted(path.as_posix() for path in SIMD.glob("*.c"))],
@@ -52,6 +60,8 @@ kernels = Extension(
 )
 
 setup(
+    long_description=description(),
+    long_description_content_type="text/markdown",
     ext_modules=cythonize(
         [kernels],
         build_dir="build/checked" if SANITIZE else "build/cython",

@@ -1,10 +1,15 @@
-"""The long accuracy checks, of which the tests run short versions: `make accuracy`."""
+"""The long accuracy checks, of which the tests run short versions: `make accuracy`.
+
+Name some of them on the command line to run only those.
+"""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import projection
+import shortcut
 
 import fundsim as fs
 from fundsim import _kernels
@@ -41,5 +46,14 @@ def bivariate_normal_is_accurate() -> bool:
     return passed
 
 
+CHECKS = {
+    "generator": generator_is_normal,
+    "bivariate": bivariate_normal_is_accurate,
+    "projection": projection.is_accurate,
+    "shortcut": shortcut.is_accurate,
+    "intervals": shortcut.is_honest,
+    "precision": shortcut.precision_is_honest,
+}
+
 if __name__ == "__main__":
-    sys.exit(not all([generator_is_normal(), bivariate_normal_is_accurate()]))
+    sys.exit(not all([CHECKS[name]() for name in sys.argv[1:] or CHECKS]))

@@ -1,5 +1,7 @@
 """How near the shortcut comes to the exact engine, and how honest its errors are."""
 
+import warnings
+
 import cases
 import numpy as np
 
@@ -51,4 +53,25 @@ def is_honest(seeds: int = 100) -> bool:
             flush=True,
         )
         passed &= held >= 0.95 - 4 * np.sqrt(0.95 * 0.05 / seeds)
+    return passed
+
+
+def precision_is_honest(seeds: int = 40) -> bool:
+    """The spread of `ruin_probability` over seeds, against its stated error and a long plain run."""
+    passed = True
+    for members in (12, 300):
+        fund = cases.textbook(members, rule=fs.HourBank(140, 420), premium=1230)
+        with warnings.catch_warnings(action="ignore", category=fs.ApproximationWarning):
+            fund = cases.at_risk(fund, 0.05)
+        truth = fs.simulate(fund, HORIZON, paths=10**6, rng=0).ruin_probability
+        risks = [fs.ruin_probability(fund, HORIZON, rtol=0.004, rng=i) for i in range(1, seeds + 1)]
+        values, stated = np.array([(risk.value, risk.stderr) for risk in risks]).T
+        ratio, error = values.std(ddof=1) / stated.mean(), stated.mean() / np.sqrt(seeds)
+        print(
+            f"ruin_probability, {members} members: the real error is {ratio:.2f} of the stated one "
+            f"over {seeds} seeds; the mean is {values.mean():.5f} ± {error:.5f}, against {truth}",
+            flush=True,
+        )
+        passed &= abs(ratio - 1) < 4 / np.sqrt(2 * seeds)
+        passed &= abs(values.mean() - truth.value) < 4 * np.hypot(error, truth.stderr)
     return passed

@@ -1,6 +1,10 @@
 """The trustees' trade between benefits, coverage and solvency, as PNG files in this folder."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
+from made_up_hours import write_hours
 
 import fundsim as fs
 from fundsim import plots
@@ -24,7 +28,13 @@ money = {
     "rule.periods": [3],
 }
 checked = fs.validate(fund, 60, paths=20_000, rng=1)
+with tempfile.TemporaryDirectory() as folder:
+    write_hours(Path(folder, "hours.csv"))
+    history = fs.read_hours(Path(folder, "hours.csv"))
+uncertain = fund.replace(economy=fs.Economy(0.02, 0.988), premium=fs.Trend(1378, 0, sd=0.01))
 charts = {
+    "hindcast": plots.hindcast(fs.hindcast(history, fund.rule, rng=1))[0],
+    "risk-sources": plots.risk_sources(fs.risk_sources(uncertain, 60, paths=4000, rng=1)),
     "coverage": plots.coverage(fs.sweep(fund, 12, rules, paths=1000, rng=1))[0],
     "ruin-by-reserve": plots.ruin_by_reserve(fs.sweep(fund, 60, money, rng=1))[0],
     "fan": plots.reserve_fan(checked.exact),

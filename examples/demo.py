@@ -1,42 +1,39 @@
-"""The main job: how likely is a 1,000-member construction fund to run dry within five years?"""
+"""The main job: from a fund's file of hours to its chance of running dry within five years."""
 
-import textwrap
+import tempfile
+from pathlib import Path
+
+from made_up_hours import write_hours
 
 import fundsim as fs
 
+with tempfile.TemporaryDirectory() as folder:
+    write_hours(Path(folder, "hours.csv"))
+    history = fs.read_hours(Path(folder, "hours.csv"))
+print(history, end="\n\n")
 
-def dollars(amount: fs.Estimate) -> str:
-    return f"${amount.value:,.0f} ± ${amount.stderr:,.0f}"
+rule = fs.HourBank(charge=120, cap=1000, initial=300, lag=1, forfeit_after=12)
+print(fs.hindcast(history, rule, rng=1), end="\n\n")
 
-
-fund = fs.Fund(
+# U.S. figures: medical trend of 1988-2023, one person's claims, and construction's booms and slumps.
+medical = {"rate": 0.06, "sd": 0.037, "persistence": 0.8}
+fund = fs.Fund.from_history(
+    history,
     name="Example Trades Welfare Fund",
-    workers=1000,
-    hours=fs.NormalHours(mean=[124, 123, 128, 135, 143, 148, 151, 152, 148, 149, 143, 136], sd=45),
-    rule=fs.Lookback(hours=250, periods=3),
-    contribution_rate=fs.Trend(8.39, 0.043),
-    premium=fs.Trend(1120, 0.043),
-    expenses=fs.Trend(70_000, 0.043),
-    reserve=3_500_000,
-    interest=0.03,
-    economy=fs.Economy(sd=0.125, persistence=0.988),
+    rule=rule,
+    contribution_rate=fs.Trend(8.39, 0.05),
+    premium=fs.Trend(90, **medical),
+    claims=fs.Claims(cost=fs.Trend(1025, **medical), cv=2.4, stop_loss=250_000, error=0.03),
+    expenses=fs.Trend(25_000, 0.03),
+    reserve=7_000_000,
+    interest=fs.Returns(mean=0.048, sd=0.079),
+    economy=fs.Economy(sd=0.125, persistence=0.988, headcount=0.7),
+    floor=3,
+    policy=fs.Policy(below=6, contribution=0.05),
 )
 checked = fs.validate(fund, horizon=60, rng=1)
-run = checked.exact
-steady = fs.simulate(fund.replace(economy=None), horizon=60, rng=1)
-needed, covered = run.required_reserve(0.05), run.average_covered_mean
+print(checked.exact, end="\n\n")
 
-story = f"""\
-The fund has {fund.workers:,} members and ${fund.reserve:,.0f} in reserve. On average it covers
-{covered:.1f} of them. Its chance of running out of money within five years is
-{run.ruin_probability:.1%}; if it does, that comes in month {run.time_to_ruin:.2f} on average. To
-hold the chance to 5%, it needs a reserve of {dollars(needed)}.
-
-That allows for booms and slumps like those of U.S. construction. If members' hours rose and fell
-independently, the chance would seem to be under {steady.ruin_probability.interval()[1]:.2%}, and a
-reserve of {dollars(steady.required_reserve(0.05))} would seem enough.
-
-Two independent methods were run, to check each other:"""
-for paragraph in story.split("\n\n"):
-    print(textwrap.fill(paragraph, 90), end="\n\n")
-print(checked)
+sources = fs.risk_sources(fund, horizon=60, rng=1)
+print("Where the risk comes from", sources.round(4).to_string(index=False), sep="\n", end="\n\n")
+print("Two independent methods were run, to check each other:", checked, sep="\n")

@@ -42,6 +42,8 @@ def test_a_pages_examples(page):
             exec(compile(code, page.name, "exec"), names)
         elif language == "toml":
             run_toml(code)
+        for script in re.findall(r"^python (examples/\S+)", code, re.M):
+            runpy.run_path(str(ROOT / script), run_name="__main__")
         for line in re.findall(r"^fundsim (.*)", code, re.M):
             result = CliRunner().invoke(
                 main, shlex.split(line, comments=True), catch_exceptions=False
@@ -50,7 +52,8 @@ def test_a_pages_examples(page):
 
 
 @pytest.mark.parametrize("name", ["demo", "investments", "charts"])
-def test_an_example(name, capsys):
+def test_an_example(name, capsys, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "examples")
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
     expected = {"demo": "Verdict: agree", "investments": "least risk", "charts": "engine-gap.png"}
     assert expected[name] in capsys.readouterr().out
@@ -68,4 +71,6 @@ def test_a_pages_links(page):
 
 def test_every_public_name_is_documented():
     text = (ROOT / "docs/api.md").read_text("utf-8")
-    assert [name for name in fs.__all__ if not re.search(rf"[`.]{name}\b", text)] == []
+    assert [
+        name for name in fs.__all__ + fs.plots.__all__ if not re.search(rf"[`.]{name}\b", text)
+    ] == []

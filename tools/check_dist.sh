@@ -32,7 +32,9 @@ PYTHON
 
 "$repo/.venv/bin/auditwheel" show "$wheel"
 INSTALL_PATH=/nonexistent try wheel "$python" --only-binary :all: "$wheel[report]"
-wheel/bin/fundsim report wheel.toml --paths 400
+wheel/bin/python "$repo/examples/made_up_hours.py"
+wheel/bin/fundsim example --history hours.csv own.toml
+wheel/bin/fundsim report own.toml --paths 400
 try sdist "$python" "$sdist"
 try git "$python" "git+file://$repo"
 for other in ${PYTHONS:-}; do

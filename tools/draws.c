@@ -25,6 +25,72 @@ static void absorb_workers(const Kernels *k, const Workforce *w, void *scratch)
     absorb(abreast, sizeof abreast);
 }
 
+/* 300 places and their hires, under each shape of rule, in 16-bit lanes and then in 32-bit ones. */
+static void absorb_places(const Kernels *k, const float *pace, const int32_t *limit, void *scratch)
+{
+    enum { DONORS = 50, PLACES = 300, YEARS = 4, STRIDE = 2 * SQUAD };
+    static int16_t narrow[DONORS + 1][16], narrow_accounts[4 * STRIDE];
+    static int32_t wide[DONORS + 1][16], wide_accounts[4 * STRIDE];
+    uint8_t first_class[PLACES], next_class[DONORS + 1];
+    Donors donors[YEARS][3];
+    int32_t end[PERIODS];
+    for (int row = 0; row <= DONORS; row++) {
+        next_class[row] = row == DONORS ? 2 : row % 3;
+        for (int i = 0; i < 12; i++) wide[row][i] = narrow[row][i] = row < DONORS ? (row * 31 + i * 17) % 41 * 200 : 0;
+        wide[row][12] = narrow[row][12] = -(row >= 45 && row < DONORS);
+    }
+    for (int i = 0; i < PLACES; i++) first_class[i] = i % 3, wide_accounts[i] = narrow_accounts[i] = 37 * i;
+    for (int y = 0; y < YEARS; y++) for (int c = 0; c < 3; c++) donors[y][c] = (Donors){20 * c, 20 << SIZE_BITS};
+    for (int t = 0; t < PERIODS; t++) end[t] = t + 3;
+
+    const int32_t short_of = 7000;
+    const Window window = {3, end, &short_of};
+    const Bank bank = {2400, 6000, 20000, 2, 0, 0, 1, 1, NULL, NULL};
+    const Climate climate = {pace, limit, 12345};
+    Roster r = {.key = 2026, .horizon = PERIODS, .periods_per_year = 12, .years = YEARS, .classes = 3,
+                .places = PLACES, .first_joiner = 45, .vacant = DONORS, .donors = donors[0],
+                .first_class = first_class, .next_class = next_class, .reach = 3,
+                .windows = &window, .banks = &bank, .stride = STRIDE};
+    for (int model = 1; model < 16; model++) {
+        const int is_wide = model >> 3;
+        double totals[2][PERIODS] = {{0}};
+        r.window_count = model & 1, r.bank_count = model >> 1 & 1, r.generations = 1 + (model >> 2 & 1);
+        r.hours = is_wide ? (void *)wide : narrow;
+        r.recent = r.accounts = is_wide ? (void *)wide_accounts : narrow_accounts;
+        for (int hired = 0; hired < 2; hired++)
+            (is_wide ? k->project_wide : k->project_narrow)(&r, 7, &climate, 0, PLACES, hired, totals[0],
+                                                            totals[1], scratch);
+        absorb(totals, sizeof totals);
+    }
+}
+
+static void absorb_ledger(const Kernels *k, const float *normals, const double *ones)
+{
+    enum { CELLS = PERIODS * TILE };
+    static double covered[CELLS], excess[CELLS], due[CELLS], limit[CELLS], changes[CELLS], floors[CELLS];
+    double claims[2 * CELLS] = {0}, stop_loss[PERIODS], acts[TILE];
+    float jobs[CELLS];
+    const Economy economy = {2, PERIODS - 2, 1, 0.2, 0.9, 0.5, 16, 0};
+    k->swings(&economy, normals, covered);
+    for (int i = 0; i < CELLS; i++) jobs[i] = (float)covered[i], covered[i] = (int)(500 * covered[i]);
+    k->powers(CELLS, jobs, 0.7f, jobs);
+    absorb(jobs, sizeof jobs);
+    k->growth(PERIODS, 0.01, 0.02, normals, normals + TILE, excess);
+
+    const Price price = {ones, NULL, NULL};
+    const Ledger ledger = {PERIODS, 12, ones, ones, ones, price, price, 1, 9000, 9, 0.1, 0.2, 3};
+    const Claims law = {.key = 7, .horizon = PERIODS, .levels = 2, .relief = 1.25f, .sigma = 1.4f};
+    for (int t = 0; t < PERIODS; t++) stop_loss[t] = 60;
+    k->claims_due(&ledger, covered, stop_loss, due, limit);
+    for (int t = 0; t < PERIODS; t++)
+        k->draw_claims(&law, 9, t, 0, due + t * TILE, limit + t * TILE, claims + t * TILE);
+    const Flows flows = {covered, covered, claims, NULL, excess, 2, {0}};
+    k->book(&ledger, &flows, changes, floors, acts, NULL);
+    absorb(changes, sizeof changes);
+    absorb(floors, sizeof floors);
+    absorb(acts, sizeof acts);
+}
+
 static void report(const Kernels *k)
 {
     void *scratch = memory + (ALIGNMENT - (uintptr_t)memory % ALIGNMENT);
@@ -50,11 +116,17 @@ static void report(const Kernels *k)
     hash = 0xCBF29CE484222325u;
     for (int model = 1; model < 8; model++) {
         w.window_count = model & 1, w.bank_count = model >> 1 & 1;
-        if (model > 3) w.pool = (Pool){2, 12, first_year, years, boom};
+        if (model > 3) w.pool = (Pool){2, 12, first_year, years}, w.climate.pace = boom;
         absorb_workers(k, &w, scratch);
     }
+    int32_t at_work[ROWS];
+    for (int row = 0; row < ROWS; row++) at_work[row] = row % 2 ? 30000 - 100 * row : 7 * row;
+    w.climate.limit = at_work, w.mean = level;
+    absorb_workers(k, &w, scratch);
+    absorb_places(k, boom, at_work, scratch);
     k->normals(7, CHANGES, 0xFFFFFFF9u, WARM_UP, PERIODS, normals);
     absorb(normals, sizeof normals);
+    absorb_ledger(k, normals, ones);
     k->count_normal(7, 0, 0, 100001, normals, counts);
     absorb(counts, sizeof counts);
     k->count_uniform(7, 0, 0, 1001, limits, counts);
@@ -62,7 +134,7 @@ static void report(const Kernels *k)
     k->uniforms(7, DEATHS, 3, PERIODS * TILE, tile);
     for (int i = 0; i < PERIODS * TILE; i++) z[i] = tile[i] -= 0.5;
     double balance[TILE] = {0}, totals[5 * PERIODS] = {0};
-    k->scan(PERIODS, 13, ones, balance, tile, totals, NULL);
+    k->scan(PERIODS, 13, ones, balance, tile, &(Outlook){.totals = totals});
     absorb(tile, sizeof tile);
     absorb(totals, sizeof totals);
 

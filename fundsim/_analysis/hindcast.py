@@ -13,8 +13,9 @@ from fundsim._base.arrays import Floats
 from fundsim._base.cautions import Caution, announce, messages, note
 from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.errors import InputError
+from fundsim._base.estimate import Estimate
 from fundsim._base.seeds import Rng
-from fundsim._base.words import counted, period_word
+from fundsim._base.words import counted, percent, period_word
 from fundsim._engine.results.periods import label_periods
 from fundsim._engine.running.blocks import Detail
 from fundsim._engine.running.options import Options
@@ -131,7 +132,8 @@ class Hindcast(Displayed):
 
     def _summary(self) -> Summary:
         def shown(miss: Miss) -> str:
-            return "" if math.isnan(miss.value) else f"{miss.value:+.2%} ± {miss.stderr:.2%}"
+            figure = "+" * (miss.value >= 0) + percent(Estimate(miss.value, miss.stderr))
+            return "" if math.isnan(miss.value) else figure
 
         rows = [(model.title(), *map(shown, row.values())) for model, row in self._misses.items()]
         span = counted(len(self.periods), period_word(self.history.periods_per_year))

@@ -1,5 +1,5 @@
 """The numbers of the release and of its file formats."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 SCENARIO_FORMAT = 1
 RESULT_FORMAT = 1

@@ -158,16 +158,24 @@ def sweep(axes: tuple[str, ...], as_json: bool, output: Path | None, **given: An
         reserves = {"reserve": np.unique(np.linspace(0, 2 * scenario.fund.reserve, 9))}
         table = fs.sweep(grid=grid or scenario.grid or reserves, **options)
     names, paths = list(table.attrs["inputs"]["grid"]), table.attrs["inputs"]["paths"]
+    acts = [name for name in table if name == "action_probability"]
     rows = [
         (
             *(f"{row[name]:,.10g}" for name in names),
             _risk_in_words(row["ruin_probability"], row["ruin_stderr"], paths),
             str(fs.Estimate(row["time_to_ruin"], row["time_to_ruin_stderr"])),
             str(fs.Estimate(row["average_covered_mean"], row["average_covered_mean_stderr"])),
+            *(_risk_in_words(row[name], row["action_stderr"], paths) for name in acts),
         )
         for row in table.to_dict("records")
     ]
-    header = (*names, "Chance of ruin", "Time to ruin", "Members covered")
+    header = (
+        *names,
+        "Chance of ruin",
+        "Time to ruin",
+        "Members covered",
+        *["Trustees act"] * len(acts),
+    )
     notes = (f"Seed {table.attrs['seed']}. ± is one standard error.", *table.attrs["notes"])
     title = f"{counted(len(rows), 'point')} of {counted(paths, 'path')}"
     out.give(table, Summary(title, rows, header, notes).text())

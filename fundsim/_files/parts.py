@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -57,7 +58,7 @@ def hours(table: object, folder: Folder) -> tuple[HoursModel, History | None]:
         reading = section(given.pop("read", {}), (), _keywords(read_hours))
     history = read_hours(folder.file("history", given.pop("history")), **reading)
     if "until" in given:
-        history = history.until(given.pop("until"))
+        history = history.until(str(given.pop("until")))
     if strays := [name for name in given if name not in own]:
         raise InputError(f"{strays[0]} does not go with kind = {kind!r}")
     return fitted_hours(kind, history, **given), history
@@ -132,7 +133,13 @@ def claims(table: object, folder: Folder) -> Claims:
     if isinstance(given.get("sample"), str):
         if isinstance(given.get("weights"), str):
             options["weights"] = given.pop("weights")
-        given["sample"], weights = read_claims(folder.file("sample", given["sample"]), **options)
+        try:
+            given["sample"], weights = read_claims(
+                folder.file("sample", given["sample"]), **options
+            )
+        except InputError as error:
+            remedy = re.sub(r"\b(column|weights|sheet)=(?!\S)", r"read.\1", str(error))
+            raise InputError(remedy) from None
         given.setdefault("weights", weights)
     elif options:
         raise InputError("read goes with a sample that names a file")

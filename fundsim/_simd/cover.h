@@ -47,7 +47,7 @@ INLINE void OP(work)(const Roster *r, const OP(Desk) desk, const uint32_t *rows,
     const char *const table = r->hours;
     for (ptrdiff_t y = 0, years = r->years; y < years; y++, rows += SQUAD)
         PARTLY_UNROLLED for (int block = 0; block < blocks; block++) {
-            vu sums[COLUMNS];
+            vu sums[COLUMNS] = {0};
             EACH(g, GROUP) {
                 V columns[COLUMNS];
                 OP(turn)(table + 16 * block, 16 * blocks, rows + g * WIDTH, columns);
@@ -186,10 +186,14 @@ INLINE void OP(add_cover)(const Roster *r, const OP(Desk) desk, ptrdiff_t place)
 static void OP(add_squad)(const Roster *r, const OP(Desk) desk, Squad squad, const uint32_t *rows,
                           int layoffs, int recorded)
 {
+    const size_t row_bytes = 16 * (size_t)(r->periods_per_year / COLUMNS + 1);
     NUMBER ranks[SQUAD];
     if (layoffs) for (uint32_t i = 0; i < SQUAD; i++)
         ranks[i] = (NUMBER)(squad.hired ? i : RANK(squad.first + i, squad.turn));
     for (uint32_t i = 0; i < squad.count; i += GROUP * WIDTH) {
+        if (r->vacant * row_bytes > CACHED_BYTES / 2 && i + GROUP * WIDTH < squad.count)
+            for (ptrdiff_t y = 0; y < r->years; y++) for (int j = GROUP * WIDTH; j < 2 * GROUP * WIDTH; j++)
+                PREFETCH((const char *)r->hours + rows[y * SQUAD + i + j] * row_bytes);
         if (r->periods_per_year != 12) OP(work)(r, desk, rows + i, r->periods_per_year, layoffs ? ranks + i : NULL);
         else if (layoffs) OP(work)(r, desk, rows + i, 12, ranks + i);
         else OP(work)(r, desk, rows + i, 12, NULL);

@@ -20,12 +20,29 @@ INLINE void draw_normal(const Workforce *w, Gang gang, int from, Row *worked)
     }
 }
 
+/* A large pool is not in the cache, so each gang sends for the years of the next one's members. */
+INLINE void prefetch_years(const Workforce *w, Gang gang, int g)
+{
+    const Pool pool = w->pool;
+    uint32_t members[LANES];
+    gang.first += GROUP * (gang.abreast ? 1 : LANES);
+    Stream stream = open_streams(w, MEMBER, gang, g);
+    store_u(members, next_below(&stream, splat_u(pool.members)));
+    EACH(lane, LANES) {
+        const int32_t *const own = pool.first_year + members[lane];
+        const ptrdiff_t first = (ptrdiff_t)own[0] * pool.periods_per_year;
+        const ptrdiff_t last = (ptrdiff_t)own[1] * pool.periods_per_year - 1;
+        EACH(line, 6) PREFETCH(pool.hours + (first + 16 * line < last ? first + 16 * line : last));
+    }
+}
+
 /* For vector g of the gang: each worker is one member, and each year one of that member's. */
 static void draw_resampled(const Workforce *w, const Gang *gang, int g, int from, Row *worked)
 {
     const Pool pool = w->pool;
     const float *const pace = w->climate.pace;
     const int year = pool.periods_per_year, rows = w->warm_up + w->horizon;
+    if ((ptrdiff_t)pool.first_year[pool.members] * year > CACHED_BYTES / 4) prefetch_years(w, *gang, g);
     Stream stream = open_streams(w, MEMBER, *gang, g);
     vu member = next_below(&stream, splat_u(pool.members));
     vu first_year = gather(pool.first_year, member);

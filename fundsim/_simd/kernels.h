@@ -23,6 +23,7 @@
 enum {
     TILE = 16,     /* paths handled at once; a tile is an array [periods][TILE] */
     PADDING = 32,  /* arrays by worker are padded to a multiple of this */
+    CACHED_BYTES = 1 << 19, /* a larger table is fetched ahead of its use */
     ALIGNMENT = 64 /* bytes in the widest vector; scratch memory starts on such a boundary */
 };
 

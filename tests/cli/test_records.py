@@ -133,6 +133,7 @@ def test_dotted_names_of_the_ledger():
     grid = f"claims.stop_loss={0.7 * found},{1.4 * found}"
     low, high = fundsim("sweep", "fund.toml", "--grid", grid, "--json")["rows"]
     assert low["ruin_probability"] < 0.3 < high["ruin_probability"]
+    assert "Trustees act" in fundsim("sweep", "fund.toml", "--grid", "policy.below=3,9")
 
 
 def test_overtime_and_blank_members(tmp_path):

@@ -1,4 +1,4 @@
-/* The few AVX-512 intrinsics that lanes.h uses, lane by lane, so that the 16-lane kernels can be
+/* The few AVX-512 intrinsics that the kernels use, lane by lane, so that the 16-lane kernels can be
  * checked on a CPU without them. */
 #include <math.h>
 #include <stdint.h>
@@ -33,3 +33,34 @@ VECTOR(m256s, int32_t, 32);
 #define _mm256_loadu_si256(from) LOAD(m256s, from)
 #define _mm512_test_epi32_mask(a, b) \
     ({ int bits = 0; for (int i = 0; i < 16; i++) bits |= (SIGNED((a) & (b))[i] != 0) << i; bits; })
+
+VECTOR(__m128i, long long, 16);
+VECTOR(m512h, int16_t, 64);
+
+/* Each operand is evaluated once, and seen as an array `p` or `q` of the given vector type. */
+#define BOTH(in, out, count, x, y, value) \
+    ({ in p = (in)(x), q = (in)(y); (void)p, (void)q; LANEWISE(out, count, value); })
+#define SHORTWISE(x, y, value) BOTH(m512h, m512h, 32, x, y, value)
+/* Lane i of the lower or upper halves of each 16 bytes, which hold n lanes, shuffled together. */
+#define ZIPPED(n, upper) (i % 2 ? q : p)[i / n * n + upper * n / 2 + i % n / 2]
+
+#define _mm512_min_ps(x, y) BOTH(m512, m512, 16, x, y, p[i] < q[i] ? p[i] : q[i])
+#define _mm512_max_ps(x, y) BOTH(m512, m512, 16, x, y, p[i] > q[i] ? p[i] : q[i])
+#define _mm512_min_epi16(x, y) SHORTWISE(x, y, p[i] < q[i] ? p[i] : q[i])
+#define _mm512_max_epi16(x, y) SHORTWISE(x, y, p[i] > q[i] ? p[i] : q[i])
+#define _mm512_adds_epi16(x, y) SHORTWISE(x, y, fmax(fmin(p[i] + q[i], INT16_MAX), INT16_MIN))
+#define _mm512_mulhrs_epi16(x, y) SHORTWISE(x, y, (((p[i] * q[i]) >> 14) + 1) >> 1)
+#define _mm512_madd_epi16(x, y) \
+    BOTH(m512h, m512s, 16, x, y, p[2 * i] * q[2 * i] + p[2 * i + 1] * q[2 * i + 1])
+#define _mm512_unpacklo_epi16(x, y) SHORTWISE(x, y, ZIPPED(8, 0))
+#define _mm512_unpackhi_epi16(x, y) SHORTWISE(x, y, ZIPPED(8, 1))
+#define _mm512_unpacklo_epi32(x, y) BOTH(m512s, m512s, 16, x, y, ZIPPED(4, 0))
+#define _mm512_unpackhi_epi32(x, y) BOTH(m512s, m512s, 16, x, y, ZIPPED(4, 1))
+#define _mm_loadu_si128(from) LOAD(__m128i, from)
+
+static inline __m512i _mm512_inserti32x4(__m512i whole, __m128i part, int place)
+{
+    memcpy((char *)&whole + 16 * place, &part, 16);
+    return whole;
+}
+static inline __m512i _mm512_castsi128_si512(__m128i x) { return _mm512_inserti32x4((__m512i){0}, x, 0); }

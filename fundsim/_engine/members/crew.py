@@ -24,7 +24,7 @@ LARGEST_DEVIATE = 6.5556
 class Crew:
     """The kernel's Workforce structure; see _simd/kernels.h. `scale` is the quanta in an hour."""
 
-    draws_per_call = 2**24  # some 10 ms
+    draws_per_call, fewest_paths = 2**24, 0  # some 10 ms
 
     size: int
     workload: Workload

@@ -24,6 +24,9 @@ class Membership(Protocol):
     @property
     def draws_per_call(self) -> int: ...
 
+    @property
+    def fewest_paths(self) -> int: ...
+
     def totals(self, multiplier: Floats | None, batch: Batch) -> tuple[Floats, Floats]: ...
 
 
@@ -41,7 +44,8 @@ def membership(fund: Fund, workers: int, workload: Workload) -> Membership:
 
 def block_paths(members: Membership, workload: Workload) -> int:
     rows = len(workload.mean)
-    return min(members.draws_per_call // (members.size * rows), _CELLS_PER_BLOCK // rows)
+    paths = max(members.draws_per_call // (members.size * rows), members.fewest_paths)
+    return min(paths, _CELLS_PER_BLOCK // rows)
 
 
 class Exact:

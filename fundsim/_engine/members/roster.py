@@ -25,6 +25,9 @@ from fundsim._model.fund import Terms
 from fundsim._model.projected import ProjectedSupply
 from fundsim._model.standing import Standing
 
+_SQUAD = _kernels.PLACES_PER_SQUAD
+# Places go by grade, so a short range of them, taken over many paths, keeps its donors in the cache.
+_SQUADS_PER_CALL, _FEWEST_PATHS = 8, 48
 _SETTLED_YEARS = 30  # places are counted over these at least, so that horizons share their paths
 
 
@@ -52,7 +55,7 @@ class Places:
     """`standing` is that of the first holders. Those who are out of work but still have cover are
     counted once, in `owed`, and their places open empty."""
 
-    draws_per_call = 2**25
+    draws_per_call, fewest_paths = 2**25, _FEWEST_PATHS
 
     size: int
     workload: Workload
@@ -103,10 +106,8 @@ class Places:
             fastest *= pace.max(axis=1)
 
         hours, covered = np.zeros((2, paths, workload.horizon))
-        squad = _kernels.PLACES_PER_SQUAD
-        step = (
-            max(self.draws_per_call // (workload.horizon * self._generations) // squad, 1) * squad
-        )
+        squads = self.draws_per_call // (paths * workload.horizon * self._generations) // _SQUAD
+        step = min(max(squads, 1), _SQUADS_PER_CALL) * _SQUAD
         fits = fastest <= (self._narrow_width.fastest if self._narrow_width else -1)
         for narrow in set(fits.tolist()):
             roster, chosen = self._narrow if narrow else self._wide, np.flatnonzero(fits == narrow)
@@ -150,7 +151,7 @@ class Places:
     def _roster(self, scale: float, kind: type[np.signedinteger[Any]]) -> Roster:
         careers, rule, standing = self.careers, self.rule, self.standing
         horizon, year = self.workload.horizon, self.workload.periods_per_year
-        padded = self.size + -self.size % _kernels.PLACES_PER_SQUAD
+        padded = self.size + -self.size % _SQUAD
 
         def by_place(values: Any) -> NDArray[Any]:
             return by_member(np.asarray(values) * ~self.emptied, padded, kind)

@@ -216,10 +216,13 @@ class Simulation(Displayed):
         return Summary(title, rows, notes=notes)
 
     def _policy_rows(self) -> list[tuple[str, str]]:
+        if not (policy := self.fund.policy):
+            return []
         figures = {
             "Chance that the trustees must act": self.action_probability,
-            "Their rise in the contribution rate, mean": self.contribution_rise,
-            "Their cut in benefits, mean": self.benefit_cut,
+            "Their rise in the contribution rate, mean": policy.contribution
+            and self.contribution_rise,
+            "Their cut in benefits, mean": policy.benefits and self.benefit_cut,
         }
         return [(label, percent(figure)) for label, figure in figures.items() if figure]
 
