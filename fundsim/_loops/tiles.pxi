@@ -51,14 +51,18 @@ cdef inline void load_tile(
             tile[t * TILE + lane] = rows[row, t]
 
 
-def tiled(const double[:, ::1] rows):
-    """From (paths, periods) to tiles."""
-    result = np.empty((tiles_for(rows.shape[0]), rows.shape[1], TILE))
+def tiled(rows):
+    """From (paths, periods) to tiles. Rows that fill whole tiles are overwritten, to save memory."""
+    cdef const double[:, ::1] source = rows
+    cdef Py_ssize_t tile, periods = source.shape[1], count = tiles_for(source.shape[0])
+    shape = count, periods, TILE
+    result = np.empty(shape) if source.shape[0] % TILE else rows.reshape(shape)
     cdef double[:, :, ::1] tiles = result
-    cdef Py_ssize_t tile
+    cdef Scratch turned = tile_of_doubles(periods)
     with nogil:
-        for tile in range(tiles.shape[0]):
-            load_tile(rows, tile * TILE, &tiles[tile, 0, 0])
+        for tile in range(count):
+            load_tile(source, tile * TILE, <double *>turned.data)
+            memcpy(&tiles[tile, 0, 0], turned.data, periods * TILE * sizeof(double))
     return result
 
 

@@ -135,6 +135,13 @@ def price_of(name: str, amount: Amount, horizon: int, calendar: Calendar) -> Pri
     return Price(values, np.zeros(horizon, np.int32))
 
 
+def opening_amount(amount: Amount, periods: int) -> float:
+    """About what a checked amount is in the first few periods."""
+    if isinstance(amount, float):
+        return amount
+    return amount.start if isinstance(amount, Trend) else float(np.mean(amount[:periods]))
+
+
 def amount_in_words(amount: Amount, unit: str, calendar: Calendar) -> str:
     if isinstance(amount, float):
         return f"{price(amount)} {unit}"

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from fundsim._base.cautions import Caution, note
 from fundsim._base.words import counted, dollars, percent, period_word
-from fundsim._model.amounts import price_of
+from fundsim._model.amounts import opening_amount
 from fundsim._model.fund import AMOUNTS, Fund, terms_of, trends_of
 from fundsim._model.hours import history_of
 from fundsim._model.rules import numbered_beginnings
@@ -78,11 +76,8 @@ def _about_units(fund: Fund, periods: int) -> Iterator[Caution]:
     terms, period = terms_of(fund), period_word(fund.periods_per_year)
     amounts = {name: getattr(fund, name) for name in AMOUNTS}
     amounts["claims.cost"] = fund.claims.cost if fund.claims else 0.0
-    mean = {
-        name: float(price_of(name, amount, periods, terms.calendar).expected.sum()) / periods
-        for name, amount in amounts.items()
-    }
-    hours = float(np.sum(terms.supply.expected(periods))) / periods
+    mean = {name: opening_amount(amount, periods) for name, amount in amounts.items()}
+    hours = float(terms.supply.expected(periods).sum()) / periods
     needed = min(part.hours_a_period for part in terms.eligibility.parts)
     covered = fund.workers * (hours / needed if needed > hours else 1)
     income = mean.pop("contribution_rate") * fund.workers * hours

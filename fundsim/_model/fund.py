@@ -1,5 +1,6 @@
 """The fund itself."""
 
+import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
@@ -82,7 +83,7 @@ class Fund(Model):
     def __post_init__(self) -> None:
         self._keep(
             workers=checks.whole("workers", self.workers, 1, limits.WORKERS),
-            reserve=checks.number("reserve", self.reserve, -limits.MONEY, limits.MONEY),
+            reserve=_checked_reserve(self.reserve),
             periods_per_year=checks.whole(
                 "periods_per_year", self.periods_per_year, 1, limits.PERIODS_PER_YEAR
             ),
@@ -117,6 +118,14 @@ class Fund(Model):
         given = {name: item for name, item in arguments.items() if item is not None}
         return cls(**(arguments | from_record(hours, history) | given))
 
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, checked like a new one."""
+        if changes.keys() != {"reserve"}:
+            return super().replace(**changes)
+        twin = copy.copy(self)  # nothing else rests on the reserve, and grids try thousands
+        twin._keep(reserve=_checked_reserve(changes["reserve"]))
+        return twin
+
     def __eq__(self, other: object) -> bool:
         """Dates only label a fund that can do without them, so it equals its undated twin."""
         if not isinstance(other, Fund):
@@ -145,6 +154,10 @@ class Fund(Model):
             standing=standing,
             returns=interest if isinstance(interest, Returns) else Returns(interest, 0.0),
         )
+
+
+def _checked_reserve(value: object) -> float:
+    return checks.number("reserve", value, -limits.MONEY, limits.MONEY)
 
 
 def terms_of(fund: Fund) -> Terms:

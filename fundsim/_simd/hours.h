@@ -21,8 +21,9 @@ INLINE void draw_normal(const Workforce *w, Gang gang, int from, Row *worked)
 }
 
 /* A large pool is not in the cache, so each gang sends for the years of the next one's members. */
-INLINE void prefetch_years(const Workforce *w, Gang gang, int g)
+APART void prefetch_years(const Workforce *w, const Gang *present, int g)
 {
+    Gang gang = *present;
     const Pool pool = w->pool;
     uint32_t members[LANES];
     gang.first += GROUP * (gang.abreast ? 1 : LANES);
@@ -42,7 +43,7 @@ static void draw_resampled(const Workforce *w, const Gang *gang, int g, int from
     const Pool pool = w->pool;
     const float *const pace = w->climate.pace;
     const int year = pool.periods_per_year, rows = w->warm_up + w->horizon;
-    if ((ptrdiff_t)pool.first_year[pool.members] * year > CACHED_BYTES / 4) prefetch_years(w, *gang, g);
+    if ((ptrdiff_t)pool.first_year[pool.members] * year > CACHED_BYTES / 4) prefetch_years(w, gang, g);
     Stream stream = open_streams(w, MEMBER, *gang, g);
     vu member = next_below(&stream, splat_u(pool.members));
     vu first_year = gather(pool.first_year, member);
@@ -64,14 +65,14 @@ static void draw_resampled(const Workforce *w, const Gang *gang, int g, int from
 }
 
 /* Under layoffs the mean is no longer the same for all, so it joins the hours of those at work. */
-static void lay_off(const Workforce *w, const Gang *gang, int g, int from, Row *worked)
+APART void lay_off(const Workforce *w, uint32_t first, int g, vu live, int from, Row *worked)
 {
-    const vu worker = lane_numbers() + worker_at(*gang, g);
-    const vu rank = gang->first >= FIRST_HIRE ? worker - (uint32_t)FIRST_HIRE : RANK(worker, w->climate.turn);
+    const vu worker = lane_numbers() + first;
+    const vu rank = first >= FIRST_HIRE ? worker - (uint32_t)FIRST_HIRE : RANK(worker, w->climate.turn);
     vu before = worked[from][g], total = before;
     for (ptrdiff_t row = from, rows = w->warm_up + w->horizon; row < rows; row++) {
         const vu after = worked[row + 1][g], out = greater(rank, splat_u(w->climate.limit[row]));
-        worked[row + 1][g] = total += (after - before + (uint32_t)w->mean[row]) & gang->live & ~out;
+        worked[row + 1][g] = total += (after - before + (uint32_t)w->mean[row]) & live & ~out;
         before = after;
     }
 }
@@ -84,11 +85,12 @@ INLINE void draw_hours(const Workforce *w, Gang gang, Row *worked)
         for (int row = 0; row < from; row++)
             worked[row + 1][g] = worked[row][g] + by_worker(gang, g, w->recent + row * w->stride);
     }
-    const Gang copy = gang; /* taking the original's address would hide its constants */
     if (w->pool.members) {
+        const Gang copy = gang; /* taking the original's address would hide its constants */
         EACH(g, gang.width) draw_resampled(w, &copy, g, from, worked);
     } else {
         draw_normal(w, gang, from, worked);
     }
-    if (!gang.abreast && w->climate.limit) EACH(g, gang.width) lay_off(w, &copy, g, from, worked);
+    if (!gang.abreast && RARELY(w->climate.limit != NULL))
+        EACH(g, gang.width) lay_off(w, worker_at(gang, g), g, gang.live, from, worked);
 }

@@ -26,6 +26,7 @@ typedef __m128i x86_ints;
 #if LANES > 1
 #define DOUBLES (LANES / 2)
 #define INLINE static inline __attribute__((always_inline))
+#define APART static __attribute__((noinline)) /* keeps a rare step out of a hot loop's way */
 #ifdef __clang__
 #define UNROLLED _Pragma("clang loop unroll(full)")
 #define PARTLY_UNROLLED
@@ -45,6 +46,7 @@ typedef uint64_t vq __attribute__((vector_size(4 * LANES)));
 #else
 #define DOUBLES 1
 #define INLINE static inline
+#define APART static
 #define UNROLLED
 #define PARTLY_UNROLLED
 typedef uint32_t vu;

@@ -24,16 +24,15 @@ INLINE void meet(const Ledger *l, Board *board, double discount, const double *o
 /* Fills `changes`, and for a fund that has them `floors` and `acts`. Under random returns these
  * are divided by the growth so far, which leaves the scan one discount for all paths.
  * `sums` takes each period's income, payments and outgo, for each lane. */
-static void book(const Ledger *l, const Flows *f, double *changes, double *floors, double *acts,
-                 double *sums)
+INLINE void book_with(const Ledger *restrict l, const Flows *restrict f, double *restrict changes,
+                      double *restrict floors, double *restrict acts, double *restrict sums, const int plain)
 {
-    const int plain = !(f->claims || f->excess || floors || acts || sums);
     Board board;
     EACH_LANE(i) board.acts[i] = board.balance[i] = 0, board.rate[i] = board.benefits[i] = 1;
     for (ptrdiff_t t = 0, at = 0, season = 1; t < l->horizon; t++, at += TILE, season++) {
         double outgo[TILE], by_level[TILE];
-        const double *claims = f->claims ? f->claims + at : NULL;
-        if (f->levels > 1) {
+        const double *claims = !plain && f->claims ? f->claims + at : NULL;
+        if (claims && f->levels > 1) {
             EACH_LANE(i) {
                 const ptrdiff_t level = board.acts[i] < f->levels ? (int)board.acts[i] : f->levels - 1;
                 by_level[i] = claims[level * l->horizon * TILE + i];
@@ -43,7 +42,7 @@ static void book(const Ledger *l, const Flows *f, double *changes, double *floor
         UNROLLED for (int i = 0; i < TILE; i += DOUBLES) {
             const vd covered = load_d(f->covered + at + i);
             vd income = l->contribution_rate[t] * load_d(f->hours + at + i);
-            vd paid = price(&l->premium, t, i) * covered, planned = paid;
+            vd paid = (plain ? splat_d(l->premium.expected[t]) : price(&l->premium, t, i)) * covered, planned = paid;
             if (claims) {
                 const vd cost = price(&l->cost, t, i);
                 planned += cost * covered;
@@ -55,14 +54,13 @@ static void book(const Ledger *l, const Flows *f, double *changes, double *floor
             }
             vd change = income - paid - l->expenses[t];
             if (f->other) change -= load_d(f->other + at + i);
+            planned += l->expenses[t];
+            if (sums) {
+                const vd counted = load_d(f->counted + i), flows[] = {income, income - change, planned};
+                double *const sum = sums + 3 * at + i;
+                EACH(k, 3) store_d(sum + k * TILE, load_d(sum + k * TILE) + flows[k] * counted);
+            }
             if (!plain) {
-                planned += l->expenses[t];
-                if (sums) {
-                    double *sum = sums + 3 * at + i;
-                    store_d(sum, load_d(sum) + income * load_d(f->counted + i));
-                    store_d(sum + TILE, load_d(sum + TILE) + (income - change) * load_d(f->counted + i));
-                    store_d(sum + 2 * TILE, load_d(sum + 2 * TILE) + planned * load_d(f->counted + i));
-                }
                 if (f->excess) {
                     const vd shrink = 1.0 / load_d(f->excess + at + i);
                     change *= shrink, planned *= shrink;
@@ -78,4 +76,12 @@ static void book(const Ledger *l, const Flows *f, double *changes, double *floor
         season = 0;
     }
     if (acts) memcpy(acts, board.acts, sizeof board.acts);
+}
+
+static void book(const Ledger *l, const Flows *f, double *changes, double *floors, double *acts,
+                 double *sums)
+{
+    if (l->premium.factor || f->claims || f->excess || floors || acts) book_with(l, f, changes, floors, acts, sums, 0);
+    else if (sums) book_with(l, f, changes, NULL, NULL, sums, 1);
+    else book_with(l, f, changes, NULL, NULL, NULL, 1);
 }

@@ -27,10 +27,9 @@ static void correlate(int horizon, int band, const double *mean, const double *f
  * period it holds an origin, then the sums of the first four powers of the balances less that.
  * `floors` are taken off the balance in judging ruin. With `excess` growth, the balance reported
  * is the one that gives the path's reserve at the mean return. */
-static void scan(int periods, int paths, const double *discount, double *balance, double *tile,
-                 const Outlook *outlook)
+INLINE void scan_with(int periods, int paths, const double *discount, double *balance, double *tile,
+                      const Outlook *outlook, const double *floors, const double *excess)
 {
-    const double *const floors = outlook->floors, *const excess = outlook->excess;
     double *const totals = outlook->totals, *const kept = outlook->kept;
     double counted[TILE];
     vd running[TILE_VECTORS], lowest[TILE_VECTORS], shown[TILE_VECTORS];
@@ -65,4 +64,11 @@ static void scan(int periods, int paths, const double *discount, double *balance
         }
     }
     EACH(v, TILE_VECTORS) store_d(balance + v * DOUBLES, running[v]);
+}
+
+static void scan(int periods, int paths, const double *discount, double *balance, double *tile,
+                 const Outlook *o)
+{
+    if (o->floors || o->excess) scan_with(periods, paths, discount, balance, tile, o, o->floors, o->excess);
+    else scan_with(periods, paths, discount, balance, tile, o, NULL, NULL);
 }

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from funds import assert_within_4_errors, reference_fund, seasonal, CASES
+from funds import CASES, assert_within_4_errors, reference_fund, seasonal
 from scipy import special
 
 import fundsim as fs

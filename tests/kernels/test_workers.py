@@ -5,8 +5,8 @@ import pytest
 from funds import SEASONS, made_up_history, seasonal
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import rules as plain
 from oracles import layoffs, streams
+from oracles import rules as plain
 from scipy.special import ndtr
 from strategies import RULES, hours_tables
 

@@ -81,7 +81,8 @@ class Ledger:
     @property
     def cost_of_cover(self) -> Floats:
         """The premium and expected claims of one covered member, if prices go as expected."""
-        return self.premium.expected + (self.claims.cost.expected if self.claims else 0)
+        premium = self.premium.expected
+        return premium + self.claims.cost.expected if self.claims else premium
 
     def reserve_after(self, balance: Floats) -> Floats:
         """The reserve, given running sums of discounted changes along the last axis."""
@@ -92,6 +93,9 @@ class Ledger:
 def ledgers_of(funds: Sequence[Fund], horizon: int) -> Iterator[Ledger]:
     """Neighbouring funds that differ only in their reserves share a ledger, if they can. Those with
     the same claims share the one object, and so the draws."""
+    if len(funds) == 1:
+        yield Ledger.of(funds[0], horizon)
+        return
     names, last = [name for name in ACCOUNTING if name != "reserve"], None
     for _, group in groupby(funds, lambda fund: [getattr(fund, name) for name in names]):
         alike = list(group)
@@ -102,4 +106,4 @@ def ledgers_of(funds: Sequence[Fund], horizon: int) -> Iterator[Ledger]:
         last, step = (insured, ledger.claims), 1 if policy else _RESERVES_PER_LEDGER
         for start in range(0, len(alike), step):
             reserves = np.array([fund.reserve for fund in alike[start : start + step]])
-            yield ledger if len(alike) == 1 else replace(ledger, reserves=reserves)
+            yield replace(ledger, reserves=reserves)

@@ -11,7 +11,7 @@ from fundsim._engine.members.closed_form import standardised
 from fundsim._engine.members.workload import Workload
 from fundsim._model.supply import Supply
 
-_MOST_NEGATIVE = 0.05
+_MOST_NEGATIVE, _CLEAR_OF_ZERO = 0.05, 1.65  # the same, as a share and in standard deviations
 _FEWEST_IN_DOUBT = 5  # the usual rule for N p (1 - p); see Herbertsson (2012)
 _NO_DOUBT = 1e-4  # over the whole horizon: coverage is then as good as fixed, and the limit exact
 
@@ -20,6 +20,8 @@ def negative_hours(supply: Supply, workload: Workload) -> list[Caution]:
     if not supply.normal:
         return []
     swings, steady = workload.swings, workload.mean[workload.warm_up :]
+    if not swings.levels and not swings.sd and steady.min() > _CLEAR_OF_ZERO * supply.sd:
+        return []
     spread = np.hypot(supply.sd, swings.sd * (1 - swings.headcount) * steady)
     mean = workload.expected_mean()[workload.warm_up :]
     if swings.headcount:  # those at work bear only a part of the swing

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_MOST_TICKS = 7
+_MOST_TICKS = 5
 
 
 def by_period_frame(result: object, names: Sequence[str], calendar: Calendar) -> pd.DataFrame:

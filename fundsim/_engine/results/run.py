@@ -86,10 +86,11 @@ class Run:
     @cached_property
     def reserve(self) -> ByPeriod:
         balance, discount = self._by_period("balance"), self.ledger.discount
-        variance, pilot = balance.var / discount**2, balance.mean_stderr / discount
-        error = np.hypot(np.sqrt(variance / self.outcome.paths), pilot)
+        squared = discount**2
+        variance = balance.var / squared
+        error = np.hypot(np.sqrt(variance / self.outcome.paths), balance.mean_stderr / discount)
         mean = self.ledger.reserve_after(balance.mean)
-        return ByPeriod(mean, error, variance, balance.var_stderr / discount**2)
+        return ByPeriod(mean, error, variance, balance.var_stderr / squared)
 
     @cached_property
     def covered(self) -> ByPeriod:
@@ -151,7 +152,8 @@ class Run:
         """The mean's error here is only the pilot's."""
         outcome = self.outcome
         variance, error = outcome.spreads[name].variance()
-        error = np.hypot(error, outcome.pilot_error(lambda o: o.spreads[name].variance()[0]))
+        if outcome.trials:
+            error = np.hypot(error, outcome.pilot_error(lambda o: o.spreads[name].variance()[0]))
         pilot = outcome.pilot_error(lambda trial: trial.spreads[name].mean())
         return ByPeriod(outcome.spreads[name].mean(), pilot, variance, error)
 

@@ -77,7 +77,7 @@ class Outcome:
         return np.asarray((figures[::2] - figures[1::2]) / (2 * self.gain))
 
     def pilot_error(self, figure: Callable[["Outcome"], Any]) -> Any:
-        return size_of(self.shifts(figure))
+        return size_of(self.shifts(figure)) if self.trials else 0.0
 
     def ruin_probability(self, fund: int = 0) -> Estimate:
         return self._share(fund, 0)

@@ -94,7 +94,7 @@ class Options:
 
     def at_home(self) -> Self:
         """The options for drawing the same paths again later, when the executor may be gone."""
-        return replace(self, executor=None, progress=None, fits=self.fits[:1], recordings=None)
+        return type(self)(self.paths, self.method, self.seed, self.threads, fits=self.fits[:1])
 
 
 def in_closed_form(fund: Fund) -> bool:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -56,7 +57,7 @@ class Plan(ABC):
     def horizon(self) -> int:
         return self.workload.horizon
 
-    @property
+    @cached_property
     def block_paths(self) -> int:
         """Blocks depend on the model alone, so sums are merged alike on any number of threads."""
         paths, fewest = self._pace()
