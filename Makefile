@@ -9,7 +9,7 @@ demo: .venv/with-report
 	$(BIN)/python examples/demo.py
 
 test: .venv/with-dev
-	$(BIN)/pytest -q
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 -p no:benchmark
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .
@@ -23,7 +23,7 @@ bench: .venv/with-bench
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q bench
 
 accuracy: .venv/with-dev
-	$(BIN)/python bench/accuracy.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python bench/accuracy.py
 
 # Python itself is not instrumented, so the runtime is preloaded, and leaks are not looked for.
 sanitize: .venv/with-dev

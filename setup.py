@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy
@@ -30,7 +31,21 @@ class BuildKernels(build_ext):
             ext.extra_link_args = SANITIZERS
         else:
             ext.extra_compile_args = ["-O3", "-g0", "-fvisibility=hidden", *EXACT_ARITHMETIC]
+        self.compile_side_by_side()
         super().build_extension(ext)
+
+    def compile_side_by_side(self) -> None:
+        """Each instruction set takes a while, and setuptools compiles one file at a time."""
+        if self.compiler.compiler_type != "unix":
+            return
+        one_by_one = self.compiler.compile
+
+        def together(sources: list[str], **options: object) -> list[str]:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                objects = pool.map(lambda source: one_by_one([source], **options), sources)
+                return [each for some in objects for each in some]
+
+        self.compiler.compile = together
 
     def compile_vectors_with_clang(self, ext: Extension) -> None:
         """MSVC has no vector types, so alone it could build only the plain C kernels."""

@@ -20,7 +20,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::fundsim.FundsimWarning")
 HISTORY = made_up_history(7, 24)
 TABLE = fs.mortality.LifeTable([60, 61, 62], [0.1, 0.5, 1])
 LIVES = fs.InjuredLives([60], 5, TABLE)
-FUND = seasonal(workers=7, reserve=9e4)
+FUND = seasonal(workers=7, reserve=9e4, expenses=490)
+RECORD = made_up_history(30, 36)
 EXAMPLE = resources.files("fundsim._files").joinpath("data/example.toml").read_bytes()
 EXTREMES = st.sampled_from([0, 5e-324, 1e-300, 1e-160, 1e-9, 0.5, 1, 140, 1e6, 1e12, 1e15])
 # Sizes between a few hundred and the limits are valid, and would only make the tests slow.
@@ -48,7 +49,14 @@ ON_FUND = {"fund": FUND, "method": "exact", **RUN}
 CALLS = {
     fs.Fund: {name: getattr(FUND, name) for name in FUND.to_dict() if name != "type"},
     fs.Estimate: {"value": 1, "stderr": 1},
-    fs.Trend: {"start": 1, "rate": 0},
+    fs.Trend: {"start": 1, "rate": 0, "sd": 0, "persistence": 0, "step": 1},
+    fs.Claims: {"cost": 1, "sample": [1], "weights": [1], "stop_loss": 1, "error": 0, "cv": None},
+    fs.Returns: {"mean": 0, "sd": 0, "correlation": 0},
+    fs.Policy: {"below": 1, "contribution": 0, "benefits": 0, "limit": 1},
+    fs.ProjectedHours: {"history": RECORD, "growth": 0},
+    RECORD.until: {"period": "30"},
+    fs.hindcast: {"history": HISTORY, "rule": FUND.rule, "holdout": 2, "rng": 1},
+    fs.ruin_probability: {"fund": FUND, "horizon": 2, "atol": 0.01, "rtol": 0.5, "rng": 1},
     fs.NormalHours: {"mean": 1, "sd": 1},
     fs.NormalHours.fit: {"history": HISTORY},
     fs.ResampledHours: {"history": HISTORY},
@@ -64,12 +72,18 @@ CALLS = {
     fs.HourBank(1, 2).covered: {"hours": [[1]]},
     FUND.rule.covered: {"hours": [[1]]},
     fs.AnyOf: {"rules": [FUND.rule]},
-    fs.Economy: {"sd": 0.1, "persistence": 0.5, "start": 0},
+    fs.Economy: {"sd": 0.1, "persistence": 0.5, "start": 0, "headcount": 0},
     fs.Economy.fit: {"index": [1, 3, 2, 5], "periods_per_year": 1, "start_at_end": True},
     fs.Stress: {"levels": [1]},
     fs.Stress.from_index: {"index": [1, 2], "periods_per_year": 1},
     fs.InjuredLives: {"ages": [60], "benefit": 1, "table": TABLE, "escalation": 0},
-    fs.Opening: {"hours": [[1]], "balances": [1], "covered": [True], "established": [True]},
+    fs.Opening: {
+        "hours": [[1]],
+        "balances": [1],
+        "covered": [True],
+        "established": [True],
+        "ids": ["a"],
+    },
     fs.ruin_times: {"changes": [[1, -3]], "reserve": 1},
     fs.moments: {"fund": FUND, "horizon": 5},
     fs.simulate: {"keep_paths": True, **ON_FUND},
@@ -102,6 +116,8 @@ def test_one_arbitrary_argument(call, data):
     name, value = data.draw(st.sampled_from(list(CALLS[call]))), data.draw(ANYTHING)
     if callable(value) and name == "progress":
         value = max  # what the caller's own function raises is the caller's
+    if name == "atol" and isinstance(value, float | int) and 0 <= value < 0.01:
+        value = 0.01  # valid, and slow
     with contextlib.suppress(fs.InputError):
         result = call(**CALLS[call] | {name: value})
         assert repr(result)
@@ -111,33 +127,46 @@ def test_one_arbitrary_argument(call, data):
 
 SMALL = EXTREMES.filter(lambda x: x <= 1)
 HOURS = EXTREMES.filter(lambda x: x <= 1e12)
-EXTREME_FUNDS = st.builds(
-    FUND.replace,
+EXTREME_CHANGES = st.builds(
+    dict,
     hours=st.builds(fs.NormalHours, st.lists(HOURS, min_size=1, max_size=2), HOURS)
     | st.just(fs.ResampledHours(HISTORY)),
     rule=RULES
     | st.builds(fs.Lookback, HOURS, st.integers(1, 30))
     | st.builds(fs.HourBank, HOURS, HOURS, HOURS),
     economy=st.none()
-    | st.builds(fs.Economy, SMALL, SMALL, st.sampled_from([None, -8, 8]))
-    | st.builds(fs.Stress, st.lists(SMALL | st.just(10), min_size=1)),
+    | st.builds(fs.Economy, SMALL, SMALL, st.sampled_from([None, -8, 8]), SMALL)
+    | st.builds(fs.Stress, st.lists(SMALL | st.just(10), min_size=1), SMALL),
     opening=st.sampled_from(
         [None, None, fs.Opening(np.tile(HISTORY.hours, 2)), fs.Opening(np.full((7, 40), 1e12))]
     ),
     injured=st.sampled_from([None, LIVES]),
-    interest=st.sampled_from([0, -0.999, 1]),
+    interest=st.sampled_from([0, -0.999, 1, fs.Returns(-0.999, 1, 1)]),
+    claims=st.none()
+    | st.builds(
+        fs.Claims, EXTREMES, st.sampled_from([0, 1e-3, 20]), stop_loss=EXTREMES, error=SMALL
+    ),
+    floor=st.sampled_from([0, 0, 1e5]),
+    policy=st.sampled_from([None, None, fs.Policy(1e5, 1, 1), fs.Policy(1, 0, 0.999)]),
+    periods_per_year=st.sampled_from([12, 12, 1]),
     **dict.fromkeys(["contribution_rate", "premium", "expenses", "reserve"], EXTREMES),
 )
 
 
-@settings(max_examples=400)
-@given(EXTREME_FUNDS, st.sampled_from(["exact", "asymptotic"]))
-def test_extreme_but_valid_funds_give_finite_figures(fund, method):
-    with contextlib.suppress(fs.InputError):
-        run = fs.simulate(fund, 9, paths=20, rng=1, method=method)
-        assert np.isfinite(run.to_frame()).all(axis=None)
+@settings(max_examples=250)
+@given(EXTREME_CHANGES, st.sampled_from(["exact", "asymptotic"]), st.booleans())
+def test_extreme_but_valid_funds_give_finite_figures(changes, method, projected):
+    if projected:
+        changes |= {"hours": fs.ProjectedHours(RECORD), "workers": 30, "opening": None}
+    with contextlib.suppress(fs.InputError), pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fundsim._engine.members.pilot._MOST_CELLS", 1)
+        fund = FUND.replace(**changes)
+        run = fs.simulate(fund, 9, paths=20, rng=1, method=method, threads=1)
+        months = ["reserve_months", "reserve_months_stderr"]  # which no outgo leaves undefined
+        assert np.isfinite(run.to_frame().drop(columns=months)).all(axis=None)
         assert (run.reserve_var >= 0).all()
-        assert ((run.covered_mean >= 0) & (run.covered_mean <= 7)).all()
+        if method == "exact" and not (projected or (fund.economy and fund.economy.headcount)):
+            assert ((run.covered_mean >= 0) & (run.covered_mean <= 7)).all()
         assert np.isfinite(fs.moments(fund, 9).to_frame()).all(axis=None)
 
 

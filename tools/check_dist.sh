@@ -41,8 +41,8 @@ for other in ${PYTHONS:-}; do
     try "$(basename "$other")" "$other" "$sdist"
 done
 
-try oldest "$python" "$wheel[test]" numpy==2.0.2 scipy==1.13.0 pandas==2.2.2
-oldest/bin/pytest -q -p no:cacheprovider "$repo/tests"
+try oldest "$python" "$wheel[test]" pytest-xdist numpy==2.0.2 scipy==1.13.0 pandas==2.2.2
+OPENBLAS_NUM_THREADS=1 oldest/bin/pytest -q --numprocesses 2 -p no:cacheprovider "$repo/tests"
 
 # NumPy's own wheels need SSE4.2, which makes Nehalem the oldest CPU that can be tried.
 job=(-m fundsim run wheel.toml --paths 200 --seed 1 --json)

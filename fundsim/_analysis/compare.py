@@ -26,6 +26,7 @@ from fundsim._engine.results.simulation import (
 from fundsim._engine.running.blocks import Detail, size_of
 from fundsim._engine.running.options import Options, Progress
 from fundsim._engine.running.planning import cautions_of, plan_for
+from fundsim._model.doubts import on_changing_the_rule
 from fundsim._model.fund import Fund, checked_run, terms_of
 
 if TYPE_CHECKING:
@@ -106,10 +107,13 @@ def compare(
     horizon = checked_run(before, horizon)[1]
     options = Options.checked(paths, method, rng, threads, executor, progress)
     plans = [plan_for([fund], horizon, options, Detail.SUMMARY) for fund in funds]
-    doubts = [cautions_of(fund, horizon) for fund in funds]
-    announce([*plans[0].cautions, *plans[1].cautions, *doubts[0], *doubts[1]])
+    doubts = [
+        plan.cautions + cautions_of(fund, horizon) for fund, plan in zip(funds, plans, strict=True)
+    ]
+    doubts[1] += on_changing_the_rule(after) * (before.rule != after.rule)
+    announce(doubts[0] + doubts[1])
     stages = (options.stage(done, 2 * options.paths) for done in (0, options.paths))
-    return compared(*map(simulate_plan, funds, plans, stages))
+    return compared(*map(simulate_plan, funds, plans, stages, doubts))
 
 
 def compared(old: Simulation, new: Simulation) -> Comparison:

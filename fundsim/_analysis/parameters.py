@@ -1,12 +1,15 @@
 """A fund's numbers by name, such as "premium", "rule.hours" or "rule.1.periods"."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from fundsim._base import checks
+from fundsim._base.cautions import Caution
 from fundsim._model.amounts import Trend
 from fundsim._model.base import Model, adjustable
+from fundsim._model.doubts import on_changing_the_rule
 from fundsim._model.fund import ACCOUNTING, AMOUNTS, Fund
 from fundsim._model.returns import Returns
 from fundsim._model.rules import threshold_of
@@ -41,6 +44,11 @@ def checked(fund: Fund, parameter: object) -> str:
 def is_accounting(parameter: str) -> bool:
     """Whether the parameter leaves hours and coverage as they are."""
     return parameter.partition(".")[0] in ACCOUNTING
+
+
+def cautions_on(fund: Fund, parameters: Iterable[str]) -> list[Caution]:
+    """What to know of an answer in which these parameters vary."""
+    return on_changing_the_rule(fund) * any(name.startswith("rule.") for name in parameters)
 
 
 def is_whole(fund: Fund, parameter: str) -> bool:

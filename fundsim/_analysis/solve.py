@@ -71,7 +71,7 @@ def solve(
         raise InputError(f"{parameter} takes whole numbers only; use sweep")
     options = Options.checked(paths, method, rng, threads, executor, progress)
     risk, bounds = checked_risk(risk, options.paths), _checked_bounds(bounds)
-    doubts = cautions_of(fund, horizon)
+    doubts = cautions_of(fund, horizon) + parameters.cautions_on(fund, [parameter])
 
     if parameter == "reserve" and bounds is None:
         options = options.remembering() if fund.policy else options
@@ -121,7 +121,7 @@ def frontier(
     risk = checked_risk(risk, options.paths)
     options.check_size(fund, horizon, Detail.RISK, runs=len(values))
     funds = [parameters.with_value(fund, name, value) for value in values]
-    cautions = cautions_of(fund, horizon)
+    cautions = cautions_of(fund, horizon) + parameters.cautions_on(fund, [name])
 
     rows = []
     for value, each in zip(values, funds, strict=True):

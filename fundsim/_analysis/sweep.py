@@ -88,6 +88,7 @@ def sweep(
     }
     settings = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
     rows = [setting | _columns(points[frozenset(setting.items())]) for setting in settings]
+    cautions += parameters.cautions_on(fund, axes)
     return table("sweep", rows, fund, horizon, options, cautions, grid=axes)
 
 

@@ -24,9 +24,9 @@ from fundsim._model.policy import Policy
 from fundsim._model.returns import Returns
 
 _SETTINGS = ("format", "name", "paths", "seed", "method")
-_TABLES = ("economy", "stress", "injured", "opening", "claims", "policy", "sweep")
+_TABLES = ("economy", "stress", "injured", "opening", "claims", "policy", "earned_under", "sweep")
 _OPTIONAL = ("workers", "expenses", "interest", "periods_per_year", "name", "start", "floor")
-_IN_FUND = ("claims", "policy")
+_IN_FUND = ("claims", "policy", "earned_under")
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,7 @@ def _fund(top: dict[str, Any], hours: HoursModel, history: History | None, folde
 
     builders: dict[str, Callable[[Any], object]] = {
         "rule": parts.rule,
+        "earned_under": lambda table: found["rule"] if table == "rule" else parts.rule(table),
         "economy": lambda table: parts.made(Economy, table),
         "stress": lambda table: parts.stress(table, year),
         "injured": lambda table: parts.injured(table, folder),

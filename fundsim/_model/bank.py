@@ -30,6 +30,7 @@ class Bank(Part):
     credit: float
     patience: int  # the closings without qualifying that forfeit a bank; -1, which never comes
     filling: int  # the periods over which a simulation fills empty banks
+    former: "Bank | None" = None  # the terms under which the opening banks were filled
 
     @property
     def warm_up(self) -> int:
@@ -58,7 +59,8 @@ class Bank(Part):
     def accounts(self, standing: Standing) -> Accounts:
         """The banks at the end of period 0: as given, or else rebuilt from the hours."""
         if standing.balances is None or standing.covered is None:
-            return standing.rebuilt.get(self) or self._rebuilt(standing)
+            then = self.former or self
+            return standing.rebuilt.get(then) or then._rebuilt(standing)
         empty = self._empty(len(standing), False)
         bought = empty.bought | standing.covered.reshape(len(standing), -1)
         established = bought[:, -1] if standing.established is None else standing.established

@@ -142,3 +142,15 @@ def _about_the_start(fund: Fund) -> Iterator[Caution]:
             "Members' bank balances were worked out from the hours on record. Anything banked "
             "before the records begin is missed.",
         )
+
+
+def on_changing_the_rule(fund: Fund) -> list[Caution]:
+    """For a question in which this fund's rule is not today's."""
+    standing = terms_of(fund).standing
+    if standing is None or not standing.hours.size or fund.earned_under:
+        return []
+    message = (
+        "Each rule is applied to the past hours too, as if it had always held, which overstates "
+        "what a change does. For a change from today, give today's rule as earned_under."
+    )
+    return [note(message)]

@@ -1,6 +1,6 @@
 """A whole rule in its working form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -38,6 +38,24 @@ class Eligibility:
         """The same rule, for a calendar whose period 1 comes `periods` earlier."""
         windows = tuple(window.earlier(periods) for window in self.windows)
         return type(self)(windows, tuple(bank.earlier(periods) for bank in self.banks))
+
+    def succeeding(self, former: Self) -> Self:
+        """The rule as a change from today, which leaves what members have earned as it is."""
+
+        def shape(rule: Self) -> list[tuple[object, ...]]:
+            return [(type(p), p.span, p.every, p.decided_periods) for p in rule.parts]
+
+        if shape(self) != shape(former):
+            raise InputError(
+                "earned_under must have the rule's kinds, windows, lags and benefit periods; only "
+                "its amounts may differ"
+            )
+        windows = zip(self.windows, former.windows, strict=True)
+        banks = zip(self.banks, former.banks, strict=True)
+        return type(self)(
+            tuple(replace(new, former_hours=old.hours) for new, old in windows),
+            tuple(replace(new, former=old) for new, old in banks),
+        )
 
     def covered(self, hours: Floats, tie: float = TIE, from_joining: bool = False) -> Bools:
         covers = [part.covered(hours, tie, from_joining) for part in self.parts]

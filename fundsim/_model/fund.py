@@ -58,9 +58,12 @@ class Fund(Model):
     `claims`, `expenses`, and any `injured` lives. The three amounts are each a number, a sequence
     at least as long as the horizon, or a `Trend`. Ruin is a reserve of `floor` periods' outgo or
     less, and the trustees may follow a `policy` to avoid it. `start` is the label of period 1.
+
+    An opening's hours earn cover and fill banks under `rule`, or under `earned_under` if the rule is
+    a change from today.
     """
 
-    _fixed = ("periods_per_year", "opening", "name", "start")
+    _fixed = ("periods_per_year", "opening", "name", "start", "earned_under")
 
     workers: int
     hours: HoursModel
@@ -79,6 +82,7 @@ class Fund(Model):
     claims: Claims | None = None
     floor: float = 0.0
     policy: Policy | None = None
+    earned_under: Rule | None = None
 
     def __post_init__(self) -> None:
         self._keep(
@@ -145,6 +149,11 @@ class Fund(Model):
         supply.check_rule(eligibility)
         if (standing := self.hours._standing(self.opening, self.workers)) is not None:
             eligibility.check_opening(standing)
+            if self.earned_under is not None:
+                former = checked_rule("earned_under", self.earned_under)._eligibility(calendar)
+                eligibility = eligibility.succeeding(former)
+        elif self.earned_under is not None:
+            raise InputError("earned_under needs a fund with an opening")
         interest = self.interest
         return Terms(
             calendar=calendar,

@@ -14,6 +14,7 @@ from fundsim._model.standing import Standing
 class Window(Part):
     hours: float
     periods: int
+    former_hours: float | None = None  # what earned the cover that is decided by period 0
 
     @property
     def warm_up(self) -> int:
@@ -43,7 +44,11 @@ class Window(Part):
 
     def shortfall(self, hours: Floats, warm_up: int, tie: float = TIE) -> Floats:
         """What each period's window lacks: zero or less where the hours qualify."""
-        lacking = self.hours - self.totals(hours, warm_up)
+        needed: Floats | float = self.hours
+        if self.former_hours is not None:
+            decided = self.deciding(hours.shape[-1] - warm_up) <= 0
+            needed = np.where(decided, self.former_hours, self.hours)
+        lacking = needed - self.totals(hours, warm_up)
         scale = self.hours or self.totals(np.abs(hours), warm_up)
         return np.where(np.abs(lacking) <= tie * scale, 0.0, lacking)
 

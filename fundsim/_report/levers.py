@@ -41,8 +41,11 @@ def _rate(fund: Fund) -> Lever:
 
 
 def _rule(fund: Fund) -> Lever:
-    """Where there are several ways to qualify, all move in proportion to the first."""
+    """Where there are several ways to qualify, all move in proportion to the first. A change
+    starts today, so members keep what they have earned."""
     first, terms = parameters.threshold(fund), terms_of(fund)
+    if terms.standing is not None:
+        fund = fund.replace(earned_under=fund.earned_under or fund.rule)
     thresholds = {
         name: parameters.value_of(fund, name)
         for name in parameters.names(fund)

@@ -36,7 +36,9 @@ def test_the_twin_is_xoshiro128_plus_both_ways():
 
 @pytest.mark.parametrize("first_path", [0, 2**31 - 5, 2**32 - 5, 10**10])
 def test_normals_are_box_muller_of_the_twin(isa, first_path):
-    drawn = _kernels.economy_paths(77, first_path, 501, 6, 37, 0, np.nan)
+    drawn = np.hstack(list(_kernels.normal_tiles(77, streams.ECONOMY, first_path, 501, 6, 37))).T[
+        :501
+    ]
     state = streams.opened(77, streams.ECONOMY, first_path + np.arange(501), 0)
     # The sine's polynomial is off by up to 6e-7, at a radius of up to about 5.
     np.testing.assert_allclose(drawn, streams.normals(state, 6, 37), rtol=0, atol=4e-6)

@@ -177,3 +177,37 @@ def test_solving_for_a_threshold():
     found = fs.solve(fund, 36, "rule.hours", risk=0.1, paths=1000, rng=1)
     risk = fs.simulate(found.fund, 36, paths=1000, rng=1).ruin_probability
     assert abs(risk.value - 0.1) < 2 * risk.stderr
+
+
+@pytest.mark.parametrize(
+    ("today", "stricter"),
+    [
+        (BANK, BANK.replace(charge=170)),
+        (LOOKBACK.replace(lag=3), LOOKBACK.replace(hours=450, lag=3)),
+    ],
+)
+@pytest.mark.parametrize("kind", ["projected", "normal"])
+@pytest.mark.filterwarnings("ignore:This fund leaves out")
+def test_a_rule_changed_from_today_leaves_earned_cover_alone(today, stricter, kind):
+    fund, decided = fund_of(rule=today), today.lag + 1
+    if kind == "normal":
+        fund = fund.replace(hours=fs.NormalHours.fit(HISTORY))
+    always, changed = fund.replace(rule=stricter), fund.replace(rule=stricter, earned_under=today)
+    was, now, back = (drawn(each, 12, 30).covered.mean(axis=0) for each in (fund, changed, always))
+    assert np.array_equal(now[:decided], was[:decided])
+    assert (back[:decided] < was[:decided]).all()
+    assert (back[decided:] <= now[decided:]).all()
+    assert now[-1] < was[-1]
+    for each, said in ((always, True), (changed, False)):
+        notes = fs.sweep(each, 2, {"rule.lag": [today.lag]}, paths=1).attrs["notes"]
+        assert any("earned_under" in note for note in notes) == said
+        assert ("earned_under" in repr(fs.compare(fund, each, 2, paths=2))) == said
+
+
+def test_banks_filled_under_the_former_rule_pay_the_new_charge():
+    history = fs.History(hours=np.full((30, 24), 150.0))  # each has saved 24 times 50 hours
+    former = fs.HourBank(charge=100, cap=2000)
+    fund = fund_of(history, rule=former.replace(charge=400), earned_under=former)
+    assert fs.earned_coverage(fund, 6).covered.tolist() == [30] * 4 + [0] * 2
+    with pytest.raises(fs.InputError, match="only its amounts may differ"):
+        fund.replace(rule=LOOKBACK)

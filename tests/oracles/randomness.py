@@ -5,15 +5,16 @@ from scipy import special, stats
 
 import fundsim as fs
 from fundsim import _kernels
-from oracles.streams import key_of
+from oracles.streams import ECONOMY, key_of
 
 PERIODS, PATHS = 120, 4096
 TAILS = (3, 3.5, 4, 4.5, 5, 5.5)
 
 
 def normals(seed, first_path):
-    """An economy with no persistence is the generator's bare output, as (paths, periods)."""
-    return _kernels.economy_paths(key_of(seed), first_path, PATHS, 4, PERIODS - 4, 0, np.nan)
+    """The generator's bare output, as (paths, periods)."""
+    tiles = _kernels.normal_tiles(key_of(seed), ECONOMY, first_path, PATHS, 4, PERIODS - 4)
+    return _kernels.untiled(tiles.astype(float), PATHS)
 
 
 def scores(draws, seed):

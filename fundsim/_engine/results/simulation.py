@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FEWEST_IN_A_TAIL = 10
+_CENT = 0.01
 _BY_PERIOD = tuple(
     name + suffix
     for name in (
@@ -77,7 +78,7 @@ class Simulation(Displayed):
 
     @property
     def reserve_months(self) -> Floats:
-        """The mean reserve, in months of the period's mean outgo."""
+        """The mean reserve, in months of the period's mean outgo; NaN if there is none."""
         return self.reserve_mean / self._monthly_outgo
 
     @property
@@ -183,7 +184,7 @@ class Simulation(Displayed):
     @property
     def _monthly_outgo(self) -> Floats:
         monthly = self._run.flows.outgo * self.fund.periods_per_year / 12
-        return np.where(monthly > 0, monthly, np.nan)
+        return np.where(monthly >= _CENT, monthly, np.nan)
 
     def _summary(self) -> Summary:
         fund, run, period = self.fund, self._run, period_word(self.fund.periods_per_year)

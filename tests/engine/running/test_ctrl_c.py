@@ -11,6 +11,7 @@ from funds import seasonal
 import fundsim as fs
 from fundsim import _kernels
 
+pytestmark = pytest.mark.filterwarnings("ignore:Outgo is about")
 HUGE = seasonal(workers=10**7)
 ECONOMY = fs.Economy(0.1, 0.9)
 SIGNAL_AT = 40  # calls, by when the threads have started
