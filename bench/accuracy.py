@@ -56,4 +56,5 @@ CHECKS = {
 }
 
 if __name__ == "__main__":
-    sys.exit(not all([CHECKS[name]() for name in sys.argv[1:] or CHECKS]))
+    passed = [CHECKS[name]() for name in sys.argv[1:] or CHECKS]
+    sys.exit(not all(passed))

@@ -32,7 +32,7 @@ def is_accurate(paths: int = 200_000) -> bool:
 
 
 def is_honest(seeds: int = 100) -> bool:
-    """Where the pilot's error is the larger part: how often the 95% interval holds the exact risk."""
+    """How often the 95% interval holds the exact risk, where the pilot's error matters most."""
     passed = True
     for name in ("Two windows, no economy", "The same, with a threshold that many miss"):
         fund = cases.at_risk(cases.for_the_shortcut(MEMBERS)[name], 0.05)
@@ -57,7 +57,7 @@ def is_honest(seeds: int = 100) -> bool:
 
 
 def precision_is_honest(seeds: int = 40) -> bool:
-    """The spread of `ruin_probability` over seeds, against its stated error and a long plain run."""
+    """`ruin_probability` over many seeds, against its stated error and a long plain run."""
     passed = True
     for members in (12, 300):
         fund = cases.textbook(members, rule=fs.HourBank(140, 420), premium=1230)

@@ -15,7 +15,7 @@ print(history, end="\n\n")
 rule = fs.HourBank(charge=120, cap=1000, initial=300, lag=1, forfeit_after=12)
 print(fs.hindcast(history, rule, rng=1), end="\n\n")
 
-# U.S. figures: medical trend of 1988-2023, one person's claims, and construction's booms and slumps.
+# U.S. figures: medical trend of 1988-2023, one person's claims, and construction's swings.
 medical = {"rate": 0.06, "sd": 0.037, "persistence": 0.8}
 fund = fs.Fund.from_history(
     history,

@@ -45,9 +45,9 @@ def test_no_layer_uses_anothers_underscore_names():
             defined.add((layer, node.name))
         elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
             defined.add((layer, node.id))
-        elif isinstance(node, ast.Attribute) and node.attr[0] == "_" != node.attr[1]:
-            if ast.unparse(node.value) not in ("self", "cls", "super()", "sys"):
-                used.append((layer, node.attr, place))
+        elif isinstance(node, ast.Attribute) and node.attr[0] == "_" != node.attr[1:2]:
+            inherited = ast.unparse(node.value) in ("self", "cls", "super()", "sys")
+            used += [(layer, node.attr, place)] * (not inherited)
     of_named_tuples = ("_replace", "_make", "_asdict", "_fields")
     strays = [use for use in used if use[:2] not in defined and use[1] not in of_named_tuples]
     assert len(used) > 20

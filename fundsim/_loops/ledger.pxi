@@ -4,9 +4,8 @@
 cdef Price price_of(price) except *:
     if price is None:
         return Price(NULL, NULL, NULL)
-    return Price(
-        <double *>address(price.expected, np.float64), <int32_t *>address(price.step, np.int32), NULL
-    )
+    cdef double *expected = <double *>address(price.expected, np.float64)
+    return Price(expected, <int32_t *>address(price.step, np.int32), NULL)
 
 
 cdef Ledger terms_of(ledger) except *:

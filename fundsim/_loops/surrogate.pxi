@@ -39,7 +39,8 @@ def foresee(
     result = np.empty((2, tiles_for(paths), s.horizon, TILE))
     cdef double[:, :, :, ::1] totals = result
     cdef Scratch series = tile_of_floats((1 + s.summary_count) * s.rows)
-    cdef Scratch normal_memory = tile_of_floats(s.factor_size), noise = tile_of_floats(s.factor_size)
+    cdef Scratch normal_memory = tile_of_floats(s.factor_size)
+    cdef Scratch noise = tile_of_floats(s.factor_size)
     cdef float *normals = <float *>normal_memory.data if noisy else NULL
     cdef Py_ssize_t tile
     with nogil:

@@ -52,7 +52,7 @@ cdef inline void load_tile(
 
 
 def tiled(rows):
-    """From (paths, periods) to tiles. Rows that fill whole tiles are overwritten, to save memory."""
+    """From (paths, periods) to tiles. Rows that fill whole tiles are overwritten, to save time."""
     cdef const double[:, ::1] source = rows
     cdef Py_ssize_t tile, periods = source.shape[1], count = tiles_for(source.shape[0])
     shape = count, periods, TILE

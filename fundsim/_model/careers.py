@@ -149,8 +149,8 @@ def _grades(record: Floats, year: int, worked: Bools) -> tuple[Ints, Ints]:
 
 
 def _deciles(scores: Floats, among: Floats) -> Ints:
-    edges = np.sort(among)[np.arange(1, _GRADES) * len(among) // _GRADES] if len(among) else []
-    return np.asarray(np.searchsorted(edges, scores, side="right"))
+    places = np.arange(1, _GRADES if len(among) else 1) * len(among) // _GRADES
+    return np.asarray(np.searchsorted(np.sort(among)[places], scores, side="right"))
 
 
 def _states(years: Floats) -> Ints:

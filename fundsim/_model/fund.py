@@ -59,8 +59,8 @@ class Fund(Model):
     at least as long as the horizon, or a `Trend`. Ruin is a reserve of `floor` periods' outgo or
     less, and the trustees may follow a `policy` to avoid it. `start` is the label of period 1.
 
-    An opening's hours earn cover and fill banks under `rule`, or under `earned_under` if the rule is
-    a change from today.
+    An opening's hours earn cover and fill banks under `rule`, or under `earned_under` if the rule
+    is a change from today.
     """
 
     _fixed = ("periods_per_year", "opening", "name", "start", "earned_under")

@@ -89,7 +89,8 @@ static void approximate_claims(const Claims *c, const double *due, const double 
         float moments[3][TILE], row[TILE];
         for (ptrdiff_t at = 0; at < (ptrdiff_t)c->horizon * TILE; at += TILE, totals += TILE) {
             if (!at || memcmp(limit + at, limit + at - TILE, TILE * sizeof(double))) {
-                EACH_LANE(i) row[i] = (float)(limit[at + i] * relief < 1e30 ? limit[at + i] * relief : 1e30);
+                EACH_LANE(i)
+                    row[i] = (float)(limit[at + i] * relief < 1e30 ? limit[at + i] * relief : 1e30);
                 capped_moments(c, row, moments);
             }
             EACH_LANE(i) totals[i] = due[at + i] * moments[0][i];
@@ -98,7 +99,8 @@ static void approximate_claims(const Claims *c, const double *due, const double 
             EACH_VECTOR(i) {
                 const vf root = sqrt_f(load_f(row + i));
                 const vf skewness = load_f(moments[2] + i) / max_f(root, splat_f(1));
-                store_f(row + i, root * load_f(moments[1] + i) * skewed(load_f(normals + at + i), skewness));
+                store_f(row + i, root * load_f(moments[1] + i)
+                                 * skewed(load_f(normals + at + i), skewness));
             }
             EACH_LANE(i) totals[i] += row[i];
         }

@@ -56,7 +56,8 @@ INLINE void OP(work)(const Roster *r, const OP(Desk) desk, const uint32_t *rows,
                     if (season == year) desk.joined[y][g] = columns[i];
                     if (season >= year) continue;
                     V hours = OP(scaled)(columns[i], (V)splat_u(desk.factor[t]));
-                    if (ranks) hours &= ~OP(greater)(OP(load)(ranks + g * WIDTH), (V)splat_u(desk.limit[t]));
+                    if (ranks)
+                        hours &= ~OP(greater)(OP(load)(ranks + g * WIDTH), (V)splat_u(desk.limit[t]));
                     desk.worked[t][g] = hours;
                     sums[i] = (g ? sums[i] : desk.hours[t]) + OP(pairs)(hours);
                     if (g == GROUP - 1) desk.hours[t] = sums[i];
@@ -94,10 +95,11 @@ INLINE void OP(run_year)(const OP(Desk) desk, const Bank bank, OP(Account) *acco
                 a->misses = (a->misses + (forfeits > 1 ? a->started : ALL(-1))) & ~qualifies;
                 const V lost = OP(equal)(a->misses, patience);
                 a->spare = OP(choose)(lost, empty, a->spare);
-                a->misses = OP(unless)(lost, a->misses), a->bar = OP(unless)(lost & established, a->bar);
+                a->misses = OP(unless)(lost, a->misses);
+                a->bar = OP(unless)(lost & established, a->bar);
             }
             covered += qualifies;
-            if (!usual) for (ptrdiff_t u = t + bank.reach; u < t + bank.reach + bank.every && u < horizon; u++)
+            for (ptrdiff_t u = t + bank.reach; !usual && u < closing + bank.reach && u < horizon; u++)
                 desk.cover[u][g] |= qualifies;
         }
         if (usual) desk.covered[t + bank.reach] += covered;
@@ -132,7 +134,8 @@ INLINE void OP(run_bank)(const Roster *r, const OP(Desk) desk, const Bank bank,
         }
         /* Forfeits are of none (0), of all (1), or only of those who have begun to work (2). */
         if (bank.patience < 0) OP(run_year)(desk, bank, accounts, t, stop, horizon, 0, usual);
-        else if (usual && !any(OP(pairs)(waiting))) OP(run_year)(desk, bank, accounts, t, stop, horizon, 1, usual);
+        else if (usual && !any(OP(pairs)(waiting)))
+            OP(run_year)(desk, bank, accounts, t, stop, horizon, 1, usual);
         else OP(run_year)(desk, bank, accounts, t, stop, horizon, 2, usual);
     }
 }
@@ -144,7 +147,8 @@ INLINE void OP(run_windows)(const Roster *r, const OP(Desk) desk, const NUMBER *
     V total[GROUP];
     EACH(g, GROUP) desk.running[0][g] = total[g] = ALL(0);
     for (ptrdiff_t row = 0; row < reach; row++) EACH(g, GROUP)
-        desk.running[row + 1][g] = total[g] += recent ? OP(load)(recent + row * r->stride + g * WIDTH) : ALL(0);
+        desk.running[row + 1][g] = total[g] +=
+            recent ? OP(load)(recent + row * r->stride + g * WIDTH) : ALL(0);
     for (ptrdiff_t t = 0; t < horizon; t++)
         EACH(g, GROUP) desk.running[reach + t + 1][g] = total[g] += desk.worked[t][g];
     for (int i = 0; i < r->window_count; i++) {
@@ -173,7 +177,8 @@ INLINE void OP(add_cover)(const Roster *r, const OP(Desk) desk, ptrdiff_t place)
         OP(run_bank)(r, desk, *r->banks, OWN(r->accounts, 0), 1);
         return;
     }
-    for (int i = 0; i < r->bank_count; i++) OP(run_bank)(r, desk, r->banks[i], OWN(r->accounts, 4 * i), 0);
+    for (int i = 0; i < r->bank_count; i++)
+        OP(run_bank)(r, desk, r->banks[i], OWN(r->accounts, 4 * i), 0);
     if (r->window_count) OP(run_windows)(r, desk, OWN(r->recent, 0));
     for (ptrdiff_t t = 0, horizon = r->horizon; t < horizon; t++) {
         V covered = desk.covered[t];
@@ -192,9 +197,11 @@ static void OP(add_squad)(const Roster *r, const OP(Desk) desk, Squad squad, con
         ranks[i] = (NUMBER)(squad.hired ? i : RANK(squad.first + i, squad.turn));
     for (uint32_t i = 0; i < squad.count; i += GROUP * WIDTH) {
         if (r->vacant * row_bytes > CACHED_BYTES / 2 && i + GROUP * WIDTH < squad.count)
-            for (ptrdiff_t y = 0; y < r->years; y++) for (int j = GROUP * WIDTH; j < 2 * GROUP * WIDTH; j++)
-                PREFETCH((const char *)r->hours + rows[y * SQUAD + i + j] * row_bytes);
-        if (r->periods_per_year != 12) OP(work)(r, desk, rows + i, r->periods_per_year, layoffs ? ranks + i : NULL);
+            for (ptrdiff_t y = 0; y < r->years; y++)
+                for (int j = GROUP * WIDTH; j < 2 * GROUP * WIDTH; j++)
+                    PREFETCH((const char *)r->hours + rows[y * SQUAD + i + j] * row_bytes);
+        if (r->periods_per_year != 12)
+            OP(work)(r, desk, rows + i, r->periods_per_year, layoffs ? ranks + i : NULL);
         else if (layoffs) OP(work)(r, desk, rows + i, 12, ranks + i);
         else OP(work)(r, desk, rows + i, 12, NULL);
         OP(add_cover)(r, desk, recorded ? (ptrdiff_t)(squad.first + i) : -1);
@@ -213,7 +220,8 @@ static void OP(project)(const Roster *r, uint64_t path, const Climate *climate, 
     desk.covered = (V *)(desk.hours + periods), desk.cover = (V (*)[GROUP])(desk.covered + periods);
     desk.worked = desk.cover + periods, desk.joined = desk.worked + periods;
     desk.running = desk.joined + r->years;
-    desk.factor = (uint32_t *)(desk.running + r->reach + periods + 1), desk.limit = desk.factor + periods;
+    desk.factor = (uint32_t *)(desk.running + r->reach + periods + 1);
+    desk.limit = desk.factor + periods;
     uint32_t *rows = desk.limit + periods, *kept = rows + r->years * SQUAD;
     for (ptrdiff_t t = 0; t < periods; t++) {
         desk.factor[t] = OP(factor)(climate->pace && t < horizon ? climate->pace[t] : 1);

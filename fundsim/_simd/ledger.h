@@ -25,7 +25,8 @@ INLINE void meet(const Ledger *l, Board *board, double discount, const double *o
  * are divided by the growth so far, which leaves the scan one discount for all paths.
  * `sums` takes each period's income, payments and outgo, for each lane. */
 INLINE void book_with(const Ledger *restrict l, const Flows *restrict f, double *restrict changes,
-                      double *restrict floors, double *restrict acts, double *restrict sums, const int plain)
+                      double *restrict floors, double *restrict acts, double *restrict sums,
+                      const int plain)
 {
     Board board;
     EACH_LANE(i) board.acts[i] = board.balance[i] = 0, board.rate[i] = board.benefits[i] = 1;
@@ -42,7 +43,8 @@ INLINE void book_with(const Ledger *restrict l, const Flows *restrict f, double 
         UNROLLED for (int i = 0; i < TILE; i += DOUBLES) {
             const vd covered = load_d(f->covered + at + i);
             vd income = l->contribution_rate[t] * load_d(f->hours + at + i);
-            vd paid = (plain ? splat_d(l->premium.expected[t]) : price(&l->premium, t, i)) * covered, planned = paid;
+            const vd premium = plain ? splat_d(l->premium.expected[t]) : price(&l->premium, t, i);
+            vd paid = premium * covered, planned = paid;
             if (claims) {
                 const vd cost = price(&l->cost, t, i);
                 planned += cost * covered;
@@ -81,7 +83,8 @@ INLINE void book_with(const Ledger *restrict l, const Flows *restrict f, double 
 static void book(const Ledger *l, const Flows *f, double *changes, double *floors, double *acts,
                  double *sums)
 {
-    if (l->premium.factor || f->claims || f->excess || floors || acts) book_with(l, f, changes, floors, acts, sums, 0);
+    if (l->premium.factor || f->claims || f->excess || floors || acts)
+        book_with(l, f, changes, floors, acts, sums, 0);
     else if (sums) book_with(l, f, changes, NULL, NULL, sums, 1);
     else book_with(l, f, changes, NULL, NULL, NULL, 1);
 }

@@ -37,7 +37,8 @@ static void growth(int horizon, double shared, double own, const float *restrict
     double total[TILE] = {0};
     float row[TILE];
     for (ptrdiff_t at = 0; at < (ptrdiff_t)horizon * TILE; at += TILE) {
-        EACH_LANE(i) row[i] = (float)(total[i] += drift + shared * economy[at + i] + own * noise[at + i]);
+        EACH_LANE(i)
+            row[i] = (float)(total[i] += drift + shared * economy[at + i] + own * noise[at + i]);
         EACH_VECTOR(i) store_f(row + i, exp_f(load_f(row + i)));
         EACH_LANE(i) excess[at + i] = row[i];
     }

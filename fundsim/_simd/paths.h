@@ -49,7 +49,8 @@ INLINE void scan_with(int periods, int paths, const double *discount, double *ba
             shown[v] = running[v];
         }
         if (excess) EACH(v, TILE_VECTORS)
-            shown[v] = (outlook->reserve + shown[v]) * load_d(excess + at + v * DOUBLES) - outlook->reserve;
+            shown[v] = (outlook->reserve + shown[v]) * load_d(excess + at + v * DOUBLES)
+                       - outlook->reserve;
         if (kept) EACH(v, TILE_VECTORS) store_d(kept + at + v * DOUBLES, shown[v]);
         if (totals) {
             vd powers[4][TILE_VECTORS];
@@ -69,6 +70,7 @@ INLINE void scan_with(int periods, int paths, const double *discount, double *ba
 static void scan(int periods, int paths, const double *discount, double *balance, double *tile,
                  const Outlook *o)
 {
-    if (o->floors || o->excess) scan_with(periods, paths, discount, balance, tile, o, o->floors, o->excess);
+    if (o->floors || o->excess)
+        scan_with(periods, paths, discount, balance, tile, o, o->floors, o->excess);
     else scan_with(periods, paths, discount, balance, tile, o, NULL, NULL);
 }

@@ -1,7 +1,10 @@
 /* The exponential and the logarithm in single precision, good to about 2e-7. They use nothing that
  * rounds differently from one CPU to another. */
 
-INLINE vf choose_f(vu mask, vf yes, vf no) { return from_bits_f(choose(mask, bits_f(yes), bits_f(no))); }
+INLINE vf choose_f(vu mask, vf yes, vf no)
+{
+    return from_bits_f(choose(mask, bits_f(yes), bits_f(no)));
+}
 #if defined(X86)
 INLINE vf min_f(vf a, vf b) { return X86(min_ps)(a, b); }
 INLINE vf max_f(vf a, vf b) { return X86(max_ps)(a, b); }

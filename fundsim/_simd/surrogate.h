@@ -11,7 +11,8 @@ enum { TILE_FLOATS = TILE / LANES };
 #endif
 
 /* A summary of the swings up to each row. Rows before the first count as the first. */
-INLINE void summarise(const int32_t kind, const ptrdiff_t span, ptrdiff_t rows, const vf *swing, vf *out)
+INLINE void summarise(const int32_t kind, const ptrdiff_t span, ptrdiff_t rows, const vf *swing,
+                      vf *out)
 {
     const float weight = 1.0f / span;
     vf value[TILE_FLOATS];
@@ -19,10 +20,11 @@ INLINE void summarise(const int32_t kind, const ptrdiff_t span, ptrdiff_t rows, 
     for (ptrdiff_t row = 0; row < rows; row++, swing += TILE_FLOATS, out += TILE_FLOATS) {
         const ptrdiff_t back = row < span ? row : span - 1, gone = row < span ? row : span;
         EACH(v, TILE_FLOATS) {
+            const vf faded = value[v] + (swing[v] - value[v]) * weight;
             if (kind == MEAN) value[v] += (swing[v] - swing[v - gone * TILE_FLOATS]) * weight;
-            else if (kind == FADING_MEAN) value[v] += (swing[v] - value[v]) * weight;
-            else if (kind == FADING_HIGH) value[v] = max_f(swing[v], value[v] + (swing[v] - value[v]) * weight);
-            else if (kind == FADING_LOW) value[v] = min_f(swing[v], value[v] + (swing[v] - value[v]) * weight);
+            else if (kind == FADING_MEAN) value[v] = faded;
+            else if (kind == FADING_HIGH) value[v] = max_f(swing[v], faded);
+            else if (kind == FADING_LOW) value[v] = min_f(swing[v], faded);
             else value[v] = swing[v];
         }
         if (kind == HIGH) for (ptrdiff_t j = 1; j <= back; j++)
@@ -43,8 +45,9 @@ INLINE void shortage(const Summary bank, ptrdiff_t known, ptrdiff_t rows, const 
     for (ptrdiff_t at = known * TILE_FLOATS; at < rows * TILE_FLOATS; at += TILE_FLOATS)
         EACH(v, TILE_FLOATS) {
             const vf gained = balance[v] + (swing[at + v] * bank.slope + (1 - bank.charge));
-            const vf lacking = out[at + v] = bank.span * bank.span * bank.charge / (balance[v] * balance[v]);
-            balance[v] = min_f(max_f(gained + lacking, splat_f(bank.span)), splat_f(bank.cap + bank.span));
+            out[at + v] = bank.span * bank.span * bank.charge / (balance[v] * balance[v]);
+            const vf held = max_f(gained + out[at + v], splat_f(bank.span));
+            balance[v] = min_f(held, splat_f(bank.cap + bank.span));
         }
 }
 
@@ -72,7 +75,8 @@ INLINE void add_noise(const Surrogate *s, const vf *normals, vf *noise)
         vf sum[4][TILE_FLOATS];
         EACH(r, 4) EACH(v, TILE_FLOATS) sum[r][v] = splat_f(0);
         for (ptrdiff_t j = 0; j < row + 4; j++) EACH(r, 4) EACH(v, TILE_FLOATS)
-            sum[r][v] = MULTIPLY_ADD(splat_f(factor[r * size + j]), normals[j * TILE_FLOATS + v], sum[r][v]);
+            sum[r][v] = MULTIPLY_ADD(splat_f(factor[r * size + j]),
+                                     normals[j * TILE_FLOATS + v], sum[r][v]);
         EACH(r, 4) EACH(v, TILE_FLOATS) noise[(row + r) * TILE_FLOATS + v] = sum[r][v];
     }
 }
@@ -80,7 +84,8 @@ INLINE void add_noise(const Surrogate *s, const vf *normals, vf *noise)
 /* Total hours and members covered. Without an economy there is no `series`, and without `normals`
  * no noise. Scratch holds factor_size rows of a tile of floats. */
 static void foresee(const Surrogate *s, const double *restrict multiplier, const float *series,
-                    const float *normals, double *restrict hours, double *restrict covered, void *scratch)
+                    const float *normals, double *restrict hours, double *restrict covered,
+                    void *scratch)
 {
     float *noise = scratch, row[TILE];
     if (normals) add_noise(s, (const vf *)normals, scratch);
@@ -93,11 +98,13 @@ static void foresee(const Surrogate *s, const double *restrict multiplier, const
         EACH(v, TILE_FLOATS) sum[0][v] = load_f(noise + TILE + v * LANES), sum[1][v] = splat_f(0);
         for (int k = 0; k < s->term_count; k += 2) EACH(j, 2) EACH(v, TILE_FLOATS) {
             const vf value = load_f(series + (ptrdiff_t)source[k + j] * TILE + v * LANES);
-            sum[j][v] = MULTIPLY_ADD(splat_f(weights[k + j]), max_f(value, splat_f(s->knots[k + j])), sum[j][v]);
+            sum[j][v] = MULTIPLY_ADD(splat_f(weights[k + j]),
+                                     max_f(value, splat_f(s->knots[k + j])), sum[j][v]);
         }
         EACH(v, TILE_FLOATS) store_f(row + v * LANES, sum[0][v] + sum[1][v]);
         const double members = s->members, mean_hours = s->hours[t], mean_covered = s->covered[t];
         EACH_LANE(i) covered[at + i] = members * (mean_covered + row[i]);
-        EACH_LANE(i) hours[at + i] = members * (mean_hours * (multiplier ? multiplier[at + i] : 1) + noise[i]);
+        EACH_LANE(i)
+            hours[at + i] = members * (mean_hours * (multiplier ? multiplier[at + i] : 1) + noise[i]);
     }
 }

@@ -125,7 +125,7 @@ def test_layoffs_and_hiring(isa, rule, economy, opened):
         cover = plain.covered_from(rule, row[first:], first + 1 - before)
         covered[HORIZON - len(cover) :] += cover
     assert len(hires) > 3
-    # A bank with no cap piles up the deviates' rounding: one here lands 0.004 hours from its charge.
+    # An uncapped bank piles up the deviates' rounding: one here lands 0.004 hours from its charge.
     assert np.abs(run.covered[0] - covered).sum() <= (getattr(rule, "cap", 0) == np.inf)
 
 

@@ -26,7 +26,7 @@ from fundsim._model.projected import ProjectedSupply
 from fundsim._model.standing import Standing
 
 _SQUAD = _kernels.PLACES_PER_SQUAD
-# Places go by grade, so a short range of them, taken over many paths, keeps its donors in the cache.
+# Places go by grade, so a short range of them, over many paths, keeps its donors in the cache.
 _SQUADS_PER_CALL, _FEWEST_PATHS = 8, 48
 _SETTLED_YEARS = 30  # places are counted over these at least, so that horizons share their paths
 
