@@ -75,7 +75,8 @@ def first_sheet(frame, path):
 def test_every_kind_of_missing_value_is_blank(column, tmp_path):
     frame = pd.DataFrame({"gap": column, "text": "<NA>"})
     assert first_sheet(frame, tmp_path / "t.xlsx") == [["gap", "text"], ["", "<NA>"]]
-    assert first_sheet(frame.set_index("gap"), tmp_path / "t.xlsx")[1] == ["", "<NA>"]
+    indexed = frame[["text"]].set_axis(pd.Index(column, dtype=column.dtype, name="gap"))
+    assert first_sheet(indexed, tmp_path / "t.xlsx")[1] == ["", "<NA>"]
     fs.export(frame, tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text() == "gap,text\n,<NA>\n"
     fs.export(frame, tmp_path / "t.json")
