@@ -1,10 +1,18 @@
+import importlib
+import pkgutil
+
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+import fundsim
 from fundsim import _kernels
 
 matplotlib.use("Agg")
+# Hypothesis mixes in constants from the modules loaded so far. With all of them loaded, a test's
+# examples do not depend on which tests ran before it.
+for module in pkgutil.walk_packages(fundsim.__path__, "fundsim."):
+    importlib.import_module(module.name)
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -77,7 +77,7 @@ def _about_units(fund: Fund, periods: int) -> Iterator[Caution]:
     amounts = {name: getattr(fund, name) for name in AMOUNTS}
     amounts["claims.cost"] = fund.claims.cost if fund.claims else 0.0
     mean = {name: opening_amount(amount, periods) for name, amount in amounts.items()}
-    hours = float(terms.supply.expected(periods).sum()) / periods
+    hours = max(float(terms.supply.expected(periods).mean()), 0)  # corrections can outweigh work
     needed = min(part.hours_a_period for part in terms.eligibility.parts)
     covered = fund.workers * (hours / needed if needed > hours else 1)
     income = mean.pop("contribution_rate") * fund.workers * hours

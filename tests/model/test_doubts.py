@@ -159,3 +159,9 @@ class TestHeadcount:
     def test_otherwise_it_says_why_not(self, years, sd, why):
         with pytest.warns(fs.FundsimWarning, match=why):
             assert fs.Economy.fit(self.history(0.5, years, sd)).headcount == 0
+
+
+@pytest.mark.parametrize("needed", [0, 100])
+def test_corrections_that_outweigh_the_work_are_no_slip_of_units(needed):
+    hours = fs.ResampledHours(fs.History(hours=np.full((3, 12), -0.1)))
+    assert "Outgo" not in warned(seasonal(workers=3, hours=hours, rule=fs.Lookback(needed, 1)))
