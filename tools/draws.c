@@ -31,31 +31,32 @@ static void absorb_places(const Kernels *k, const float *pace, const int32_t *li
     enum { DONORS = 50, PLACES = 300, YEARS = 4, STRIDE = 2 * SQUAD };
     static int16_t narrow[DONORS + 1][16], narrow_accounts[4 * STRIDE];
     static int32_t wide[DONORS + 1][16], wide_accounts[4 * STRIDE];
-    uint8_t first_class[PLACES], next_class[DONORS + 1];
-    Donors donors[YEARS][3];
+    const Donors pools[] = {{0, 20 << SIZE_BITS}, {20, 20 << SIZE_BITS}, {0, 0}};
+    uint32_t first_row[PLACES];
+    Donors open[YEARS];
     int32_t end[PERIODS];
     for (int row = 0; row <= DONORS; row++) {
-        next_class[row] = row == DONORS ? 2 : row % 3;
         for (int i = 0; i < 12; i++) wide[row][i] = narrow[row][i] = row < DONORS ? (row * 31 + i * 17) % 41 * 200 : 0;
-        wide[row][12] = narrow[row][12] = -(row >= 45 && row < DONORS);
+        memcpy(&narrow[row][12], pools + row % 3, sizeof *pools);
+        memcpy(&wide[row][14], pools + row % 3, sizeof *pools);
     }
-    for (int i = 0; i < PLACES; i++) first_class[i] = i % 3, wide_accounts[i] = narrow_accounts[i] = 37 * i;
-    for (int y = 0; y < YEARS; y++) for (int c = 0; c < 3; c++) donors[y][c] = (Donors){20 * c, 20 << SIZE_BITS};
+    for (int i = 0; i < PLACES; i++) first_row[i] = i % 3, wide_accounts[i] = narrow_accounts[i] = 37 * i;
+    for (int y = 0; y < YEARS; y++) open[y] = (Donors){40, 20 << SIZE_BITS};
     for (int t = 0; t < PERIODS; t++) end[t] = t + 3;
 
     const int32_t short_of = 7000;
     const Window window = {3, end, &short_of};
     const Bank bank = {2400, 6000, 20000, 2, 0, 0, 1, 1, NULL, NULL};
     const Climate climate = {pace, limit, 12345};
-    Roster r = {.key = 2026, .horizon = PERIODS, .periods_per_year = 12, .years = YEARS, .classes = 3,
-                .places = PLACES, .first_joiner = 45, .vacant = DONORS, .donors = donors[0],
-                .first_class = first_class, .next_class = next_class, .reach = 3,
+    Roster r = {.key = 2026, .horizon = PERIODS, .periods_per_year = 12, .years = YEARS,
+                .places = PLACES, .first_joiner = 45, .vacant = DONORS,
+                .first_row = first_row, .open = open, .reach = 3,
                 .windows = &window, .banks = &bank, .stride = STRIDE};
     for (int model = 1; model < 16; model++) {
         const int is_wide = model >> 3;
         double totals[2][PERIODS] = {{0}};
         r.window_count = model & 1, r.bank_count = model >> 1 & 1, r.generations = 1 + (model >> 2 & 1);
-        r.hours = is_wide ? (void *)wide : narrow;
+        r.table = is_wide ? (void *)wide : narrow;
         r.recent = r.accounts = is_wide ? (void *)wide_accounts : narrow_accounts;
         for (int hired = 0; hired < 2; hired++)
             (is_wide ? k->project_wide : k->project_narrow)(&r, 7, &climate, 0, PLACES, hired, totals[0],

@@ -47,12 +47,11 @@ cdef extern from "_simd/kernels.h" nogil:
 
     ctypedef struct Roster:
         uint64_t key
-        int32_t horizon, periods_per_year, years, classes, generations, corrections
+        int32_t horizon, periods_per_year, years, generations, corrections
         uint32_t places, first_joiner, vacant
-        const Donors *donors
-        const uint8_t *first_class
-        const uint8_t *next_class
-        const void *hours
+        const void *table
+        const uint32_t *first_row
+        const Donors *open
         int32_t window_count, bank_count, reach, earned_periods
         const Window *windows
         const Bank *banks

@@ -12,38 +12,53 @@ typedef struct {
 } Squad;
 
 /* A hire has no record, but works like the holder of a place chosen at random. */
-INLINE uint8_t first_class(const Roster *r, Squad squad, uint32_t i)
+INLINE void find_first_rows(const Roster *r, Squad squad, uint32_t *rows)
 {
-    const uint32_t place = squad.first + i, spot = (place + 1) * GOLDEN + squad.turn * 65599u;
-    return r->first_class[squad.hired ? (uint32_t)((uint64_t)spot * r->places >> 32) : place];
+    if (!squad.hired) memcpy(rows, r->first_row + squad.first, squad.count * sizeof *rows);
+    else for (uint32_t i = 0; i < squad.count; i++) {
+        const uint32_t spot = (squad.first + i + 1) * GOLDEN + squad.turn * 65599u;
+        rows[i] = r->first_row[(uint64_t)spot * r->places >> 32];
+    }
+    for (uint32_t i = squad.count; i < SQUAD; i++) rows[i] = r->vacant;
+}
+
+/* The Donors at the ends of LANES rows. Reading them also brings those rows' hours to the cache. */
+INLINE void load_donors(const char *table, size_t row_bytes, const uint32_t *rows, vu *start, vu *size)
+{
+#if LANES > 1
+    vu ends[4];
+    EACH(i, 4) ends[i] = load_rows(table + row_bytes - 16, row_bytes, rows + i, 4);
+    const vu even = zip_high_wide(ends[0], ends[2]), odd = zip_high_wide(ends[1], ends[3]);
+    *start = zip_low_wide(even, odd), *size = zip_high_wide(even, odd);
+#else
+    const char *const end = table + (rows[0] + 1) * row_bytes;
+    *start = load_u(end - 8), *size = load_u(end - 4);
+#endif
 }
 
 /* Fills rows[year][SQUAD]. Places past the squad's count stay vacant. */
-static void draw_careers(const Roster *r, uint64_t path, Squad squad, uint32_t *rows)
+static void draw_careers(const Roster *r, size_t row_bytes, uint64_t path, Squad squad, uint32_t *rows)
 {
-    const uint8_t *const next_class = r->next_class;
+    const char *const table = r->table;
     const uint32_t vacant = r->vacant, name = squad.first / SQUAD * SQUAD_STREAMS;
-    const uint32_t count = (squad.count + SQUAD_STREAMS - 1) / SQUAD_STREAMS * SQUAD_STREAMS;
-    uint32_t start[SQUAD], size[SQUAD];
+    uint32_t first_rows[SQUAD];
     Stream streams[SQUAD_VECTORS];
     EACH(v, SQUAD_VECTORS)
         streams[v] = open_within_path(r->key, squad.hired ? HIRES : CAREERS, path, name + v * LANES);
+    find_first_rows(r, squad, first_rows);
     for (ptrdiff_t year = 0; year < r->years; year++, rows += SQUAD) {
-        const Donors *const donors = r->donors + year * r->classes;
-        if (year) for (size_t group = 0; group < count; group += 8) EACH(i, 8) {
-            const Donors pool = donors[next_class[(rows - SQUAD)[group + i]]];
-            start[group + i] = pool.start, size[group + i] = pool.size;
-        }
-        else for (uint32_t i = 0; i < squad.count; i++) {
-            const Donors pool = donors[first_class(r, squad, i)];
-            start[i] = pool.start, size[i] = pool.size;
-        }
-        for (size_t i = squad.count; i < SQUAD; i++) start[i] = vacant, size[i] = 0;
+        const uint32_t *const before = year ? rows - SQUAD : first_rows;
+        const Donors open = r->open[year];
         for (int group = 0; group < SQUAD; group += SQUAD_STREAMS) EACH(v, SQUAD_VECTORS) {
             const int i = group + v * LANES;
-            const vu row = load_u(start + i) + (next_below(streams + v, load_u(size + i)) >> SIZE_BITS);
+            vu start, size;
+            load_donors(table, row_bytes, before + i, &start, &size);
+            const vu is_open = equal(size, splat_u(0));
+            start |= is_open & open.start, size |= is_open & open.size;
+            const vu row = start + (next_below(streams + v, size) >> SIZE_BITS);
             store_u(rows + i, least(row, splat_u(vacant)));
         }
+        for (size_t i = squad.count; i < SQUAD; i++) rows[i] = vacant;
     }
 }
 

@@ -39,21 +39,23 @@ INLINE void OP(turn)(const char *table, size_t row_bytes, const uint32_t *rows, 
 #endif
 }
 
-/* Works out and tallies the hours. A row is a year's hours, then a mask that marks a joiner. */
+/* Works out and tallies the hours, and marks the joiners. */
 INLINE void OP(work)(const Roster *r, const OP(Desk) desk, const uint32_t *rows, const int year,
                      const NUMBER *ranks)
 {
-    const int blocks = year / COLUMNS + 1;
-    const char *const table = r->hours;
-    for (ptrdiff_t y = 0, years = r->years; y < years; y++, rows += SQUAD)
-        PARTLY_UNROLLED for (int block = 0; block < blocks; block++) {
+    const char *const table = r->table;
+    const uint32_t first_joiner = r->first_joiner, joiners = r->vacant - first_joiner;
+    for (ptrdiff_t y = 0, years = r->years; y < years; y++, rows += SQUAD) {
+        NUMBER joined[GROUP * WIDTH];
+        for (int i = 0; i < GROUP * WIDTH; i++) joined[i] = -(rows[i] - first_joiner < joiners);
+        EACH(g, GROUP) desk.joined[y][g] = OP(load)(joined + g * WIDTH);
+        PARTLY_UNROLLED for (int block = 0; block * COLUMNS < year; block++) {
             vu sums[COLUMNS] = {0};
             EACH(g, GROUP) {
                 V columns[COLUMNS];
-                OP(turn)(table + 16 * block, 16 * blocks, rows + g * WIDTH, columns);
+                OP(turn)(table + 16 * block, ROW_BYTES(year, sizeof(NUMBER)), rows + g * WIDTH, columns);
                 EACH(i, COLUMNS) {
                     const ptrdiff_t season = block * COLUMNS + i, t = y * year + season;
-                    if (season == year) desk.joined[y][g] = columns[i];
                     if (season >= year) continue;
                     V hours = OP(scaled)(columns[i], (V)splat_u(desk.factor[t]));
                     if (ranks)
@@ -64,6 +66,7 @@ INLINE void OP(work)(const Roster *r, const OP(Desk) desk, const uint32_t *rows,
                 }
             }
         }
+    }
 }
 
 /* To save steps, `spare` is the balance less the charge, and a member qualifies if that is above
@@ -191,15 +194,10 @@ INLINE void OP(add_cover)(const Roster *r, const OP(Desk) desk, ptrdiff_t place)
 static void OP(add_squad)(const Roster *r, const OP(Desk) desk, Squad squad, const uint32_t *rows,
                           int layoffs, int recorded)
 {
-    const size_t row_bytes = 16 * (size_t)(r->periods_per_year / COLUMNS + 1);
     NUMBER ranks[SQUAD];
     if (layoffs) for (uint32_t i = 0; i < SQUAD; i++)
         ranks[i] = (NUMBER)(squad.hired ? i : RANK(squad.first + i, squad.turn));
     for (uint32_t i = 0; i < squad.count; i += GROUP * WIDTH) {
-        if (r->vacant * row_bytes > CACHED_BYTES / 2 && i + GROUP * WIDTH < squad.count)
-            for (ptrdiff_t y = 0; y < r->years; y++)
-                for (int j = GROUP * WIDTH; j < 2 * GROUP * WIDTH; j++)
-                    PREFETCH((const char *)r->hours + rows[y * SQUAD + i + j] * row_bytes);
         if (r->periods_per_year != 12)
             OP(work)(r, desk, rows + i, r->periods_per_year, layoffs ? ranks + i : NULL);
         else if (layoffs) OP(work)(r, desk, rows + i, 12, ranks + i);
@@ -237,7 +235,7 @@ static void OP(project)(const Roster *r, uint64_t path, const Climate *climate, 
                 const int32_t limit = climate->limit[t] - (int32_t)first;
                 desk.limit[t] = OP(word)(limit < 0 ? -1 : limit > SQUAD ? SQUAD : limit);
             }
-            draw_careers(r, path, squad, rows);
+            draw_careers(r, ROW_BYTES(r->periods_per_year, sizeof(NUMBER)), path, squad, rows);
             for (int generation = 0; generation < r->generations; generation++) {
                 if (r->generations > 1) keep_generation(r, generation, rows, kept);
                 OP(add_squad)(r, desk, squad, r->generations > 1 ? kept : rows,

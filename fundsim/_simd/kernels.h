@@ -91,21 +91,22 @@ typedef struct {
 
 enum { SQUAD = 256, SIZE_BITS = 4 };
 
-/* The rows that a class draws from. The size has SIZE_BITS of fraction, and may run past the
- * table's last row, which leaves the place vacant. */
+/* The rows that a place draws from. The size has SIZE_BITS of fraction, and may run past the last
+ * donor, which leaves the place vacant. All zeros stands for the year's pool of an open place. */
 typedef struct { uint32_t start, size; } Donors;
+
+#define ROW_BYTES(periods, number_bytes) (((periods) * (number_bytes) + sizeof(Donors) + 15) / 16 * 16)
 
 /* Projected members. A place has one holder after another. Arrays of `void` hold 16-bit or 32-bit
  * numbers, by the kernel. A bank's rows count from period 1, and a window has one short_of. */
 typedef struct {
     uint64_t key;
-    int32_t horizon, periods_per_year, years, classes, generations;
+    int32_t horizon, periods_per_year, years, generations;
     int32_t corrections; /* whether any hours are negative */
     uint32_t places, first_joiner, vacant; /* the last two are rows */
-    const Donors *donors;       /* [years][classes] */
-    const uint8_t *first_class; /* [places] */
-    const uint8_t *next_class;  /* [vacant + 1] */
-    const void *hours;          /* [vacant + 1] rows, each a multiple of 16 bytes */
+    const void *table;         /* rows of ROW_BYTES: a year's hours, and last the next Donors */
+    const uint32_t *first_row; /* [places] one whose Donors are those of the place's first year */
+    const Donors *open;        /* [years] */
     int32_t window_count, bank_count, reach, earned_periods;
     const Window *windows;
     const Bank *banks;

@@ -39,10 +39,10 @@ class Roster(NamedTuple):
     generations: int
     corrections: bool
     first_joiner: int
-    donors: NDArray[np.uint32]
-    first_class: NDArray[np.uint8]
-    next_class: NDArray[np.uint8]
-    hours: NDArray[Any]
+    vacant: int
+    table: NDArray[Any]
+    first_row: NDArray[np.uint32]
+    open: NDArray[np.uint32]
     rules: RuleTerms
     short_of: Int32s
     recent: NDArray[Any]
@@ -156,10 +156,7 @@ class Places:
         def by_place(values: Any) -> NDArray[Any]:
             return by_member(np.asarray(values) * ~self.emptied, padded, kind)
 
-        columns = 16 // np.dtype(kind).itemsize
-        hours = _aligned((len(careers.hours) + 1, (year // columns + 1) * columns), kind)
-        hours[:-1, :year] = np.rint(careers.hours * scale) * (2 if kind is np.int16 else 1)
-        hours[careers.first_joiner : -1, year] = -1
+        table, vacant = _table(careers, scale, kind), len(careers.hours)
         accounts = [
             (
                 each.balance * scale / bank.credit,
@@ -177,12 +174,12 @@ class Places:
             scale=scale,
             periods_per_year=year,
             generations=self._generations,
-            corrections=bool(hours[:, :year].min() < 0),
+            corrections=bool(table[:, :year].min() < 0),
             first_joiner=careers.first_joiner,
-            donors=self.donors,
-            first_class=np.append(careers.first_class, vacancies),
-            next_class=np.append(careers.next_class, np.uint8(OUT)),
-            hours=hours,
+            vacant=vacant,
+            table=table,
+            first_row=np.append(careers.first_class, vacancies) + np.uint32(vacant + 1),
+            open=self.donors[:, OUT].copy(),
             rules=RuleTerms.of(rule, horizon, rule.reach, banks).for_newcomers(),
             short_of=quanta.whole(quanta.short_of(needs, scale).clip(min=0)),
             recent=by_place(standing.recent(rule.reach).T * scale),
@@ -199,6 +196,18 @@ def _donors(careers: Careers, chance: Floats) -> NDArray[np.uint32]:
     donors[:, OUT, 1] /= chance.clip(1e-30, 1)
     donors[donors[:, OUT, 1] >= 2**32 - 1, OUT] = len(careers.hours), 0
     return np.asarray(np.rint(donors), np.uint32)
+
+
+def _table(careers: Careers, scale: float, kind: type[np.signedinteger[Any]]) -> NDArray[Any]:
+    """A row for each donor, one for a vacant place, and an empty one that leads to each class."""
+    (donors, year), size = careers.hours.shape, np.dtype(kind).itemsize
+    following = np.concatenate([careers.next_class, [OUT], np.arange(OUT + 1)])
+    table = _aligned((len(following), (year * size + 8 + 15) // 16 * 16 // size), kind)
+    table[:donors, :year] = np.rint(careers.hours * scale) * (2 if kind is np.int16 else 1)
+    pools = careers.pools * [1, 2**_kernels.POOL_SIZE_BITS]
+    pools[OUT] = 0
+    table.view(np.uint32)[:, -2:] = pools[following]
+    return table
 
 
 def _aligned(shape: tuple[int, int], kind: type[np.signedinteger[Any]]) -> NDArray[Any]:
