@@ -17,7 +17,7 @@ lint: .venv/with-dev
 	PATH="$(BIN):$$PATH" cython-lint fundsim/_kernels.pyx fundsim/_loops/*.pxi
 	$(BIN)/mypy
 
-# One BLAS thread, as the peers are compared with one of ours. pip byte-compiled the peers.
+# One BLAS thread, as the peers are compared with one of ours.
 bench: .venv/with-bench
 	$(BIN)/python -m compileall -q fundsim
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q bench
@@ -51,6 +51,7 @@ clean:
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
+# Byte-compiling every dependency takes longer than all the rest, and Python does it on first use.
 .venv/with-%: $(BUILT_FROM) | .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable ".[$*]" --config-settings editable_mode=compat
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]" --config-settings editable_mode=compat
 	touch $@
