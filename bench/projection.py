@@ -9,7 +9,7 @@ def is_accurate(records: int = 10) -> bool:
     """Prints the manual's table: the mean and the largest size of the misses."""
     print("| Trade | Hours | Coverage for each hour: bank | Look-back |\n" + "| --- " * 4 + "|")
     everything = []
-    for name, trade in trades.TRADES.items():
+    for name, trade in (trades.TRADES | trades.CHANGED).items():
         misses = np.abs([trades.misses(trade, seed, futures=16) for seed in range(records)])
         cells = (f"{each.mean():.1%} ({each.max():.1%})" for each in misses.T)
         print(f"| {name} | {' | '.join(cells)} |", flush=True)

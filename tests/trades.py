@@ -25,6 +25,8 @@ class Trade:
     turnover: float = 0.0  # the share who leave in a year
     winter: float = 0.0  # the added chance of losing work in December and in January
     last: str = "2025-12"
+    pace: float = 1.0  # this and the next multiply hours and the chance of losing work, for good,
+    spells: float = 1.0  # from the record's last year on
 
     def run(self, months, future=0, futures=1, seed=0):
         """The record, and `futures` continuations of it: each an array of (members, months +
@@ -32,7 +34,9 @@ class Trade:
         rng = np.random.default_rng(seed)
         calendar = (pd.Period(self.last).month + np.arange(-months - _SETTLING, future)) % 12
         start = _Jobs.hired(rng, self.jobs, 0)
-        past, state = self._work(rng, start, calendar[: _SETTLING + months])
+        past, state = self._work(
+            rng, start, calendar[: _SETTLING + months], _SETTLING + months - 12
+        )
         past = [part[_SETTLING:] for part in past]
         ahead = (self._work(rng, state, calendar[_SETTLING + months :])[0] for _ in range(futures))
         labels = [str(month) for month in pd.period_range(end=self.last, periods=months, freq="M")]
@@ -45,18 +49,19 @@ class Trade:
     def history(self, months=60, seed=0):
         return self.run(months, futures=0, seed=seed)[0]
 
-    def _work(self, rng, jobs, calendar):
+    def _work(self, rng, jobs, calendar, change=0):
         hours, holders = np.zeros((2, len(calendar), self.jobs))
         for row, month in enumerate(calendar):
             # The less steady are the likelier to leave.
             leaves = rng.random(self.jobs) < self.turnover / 12 * (0.5 + 5 * jobs.unsteady)
             jobs = jobs.replaced(leaves, _Jobs.hired(rng, self.jobs, jobs.holder.max() + 1))
             frost = self.winter * (month in (11, 0))
-            stops = jobs.unsteady + frost * (0.5 + 5 * jobs.unsteady)
+            pace, spells = (self.pace, self.spells) if row >= change else (1, 1)
+            stops = spells * jobs.unsteady + frost * (0.5 + 5 * jobs.unsteady)
             returns = 0.1 if self.winter and month in (11, 0, 1) else 0.35
             luck = rng.random(self.jobs)
             jobs = replace(jobs, at_work=np.where(jobs.at_work, luck > stops, luck < returns))
-            drawn = jobs.pace * SEASONS[month] + rng.normal(0, 25, self.jobs)
+            drawn = pace * (jobs.pace * SEASONS[month] + rng.normal(0, 25, self.jobs))
             hours[row], holders[row] = drawn.clip(8).round(1) * jobs.at_work, jobs.holder
         return (hours, holders), jobs
 
@@ -129,4 +134,10 @@ TRADES = {
     "steady": Trade(),
     "turnover": Trade(turnover=0.2),
     "winter": Trade(turnover=0.1, winter=0.3, last="2026-02"),
+}
+CHANGED = {
+    "shorter hours": Trade(turnover=0.1, pace=0.88),
+    "longer hours": Trade(turnover=0.1, pace=1.12),
+    "more spells out": Trade(turnover=0.1, spells=1.8),
+    "fewer spells out": Trade(turnover=0.1, spells=0.5),
 }

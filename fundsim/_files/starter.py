@@ -79,7 +79,7 @@ def starter(history: History, file: Path, reading: dict[str, Any], scenario: Pat
         lag=lag,
         sd=CONSTRUCTION_SD,
         persistence=round(CONSTRUCTION_YEARLY_CORRELATION ** (1 / year), 4),
-        economy="\n".join(_economy(worked, year, kind)),
+        economy="\n".join(_economy(worked, year, kind, bool(history.flags))),
     )
 
 
@@ -121,10 +121,10 @@ def _rule(worked: Floats, year: int, lag: int) -> tuple[Rule, list[str]]:
     return rule, [*kept, *(f"# {line.replace('EDIT: ', '')}" for line in other)]
 
 
-def _economy(worked: Floats, year: int, kind: str) -> list[str]:
+def _economy(worked: Floats, year: int, kind: str, flagged: bool) -> list[str]:
     share, source = _HEADCOUNT, "a guess, which matters"
     years = worked[:, worked.shape[1] % year :].reshape(len(worked), -1, year)
-    if (years.sum(axis=(0, 2)) > 0).all():
+    if not flagged and (years.sum(axis=(0, 2)) > 0).all():
         fitted, doubt = fitted_headcount(worked, year)
         if not doubt:
             share, source = round(fitted, 2), "from the fund's own years"

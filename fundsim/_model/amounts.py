@@ -12,7 +12,7 @@ from fundsim._base.arrays import Floats, Int32s
 from fundsim._base.errors import InputError
 from fundsim._base.words import percent, period_word, price
 from fundsim._model.base import Model
-from fundsim._model.calendar import Calendar, period_or_month
+from fundsim._model.calendar import YEARS, Calendar, period_or_month
 
 _MOST_COMPOUNDING = 1e25  # so that the fourth power of any discounted balance is finite
 _SAFE_DEVIATIONS = 5
@@ -42,6 +42,10 @@ class Trend(Model):
         )
         if self.step is not None:
             self._keep(step=period_or_month("step", self.step, 1, limits.HORIZON))
+        if self.step in YEARS:
+            raise checks.refuse(
+                "step", "a period's number or a month's name, not a year", self.step
+            )
         if self.sd > (most := (1 + self.rate) / _SAFE_DEVIATIONS):
             raise InputError(
                 f"with an sd of {self.sd:g}, the price could well turn negative; sd is a yearly "

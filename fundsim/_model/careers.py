@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fundsim._base.arrays import Bools, Floats, Ints
 from fundsim._base.errors import InputError
+from fundsim._model.regimes import at_todays_pace, like_the_last
 
 _GRADES = 10
 _STATES = 3  # at work; none in the last period; none in the last quarter
@@ -44,11 +45,12 @@ class Careers:
     members: Ints  # those with hours in the last two years, by grade
     first_class: NDArray[np.uint8]
     last_total: float
+    unlike_years: int  # left out as donors
 
     @classmethod
     def of(cls, record: Floats, year: int) -> Self:
         """From a (members, periods) record with no NaN, counting whole years back from its end."""
-        periods = record.shape[1]
+        periods, record = record.shape[1], at_todays_pace(record, year)
         years = record[:, periods % year :].reshape(len(record), -1, year)
         worked = np.asarray((years > 0).any(axis=2))
         grade, as_donor = _grades(record, year, worked)
@@ -62,7 +64,8 @@ class Careers:
             np.minimum(s + served, OUT).ravel() for s in (states[:, :-1], states[:, 1:])
         )
         donors, new = years[:, 1:].reshape(-1, year), ~seen[:, :-1].ravel()
-        stayers = np.flatnonzero(began < OUT)
+        alike = like_the_last(years)
+        stayers = np.flatnonzero((began < OUT) & np.tile(alike, len(record)))
         if not len(stayers):
             raise InputError("the history has no year that follows a year of work, to learn from")
         stayers = stayers[np.argsort(began[stayers], kind="stable")]
@@ -89,6 +92,7 @@ class Careers:
             members=members,
             first_class=classes[members, -1].astype(np.uint8),
             last_total=float(years[:, -1].sum()),
+            unlike_years=int((~alike).sum()),
         )
 
     def outlook(self, growth: float, years: int) -> Outlook:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from fundsim._base.cautions import Caution, note
 from fundsim._base.words import counted, dollars, percent, period_word
 from fundsim._model.amounts import opening_amount
@@ -21,13 +23,15 @@ _RATES = {
     "injured.escalation": "The change in injured members' benefits",
 }
 _STEEPEST = 0.25
+_ENOUGH_BALANCES = 10
 _LOPSIDED = 2.5  # under 3, which is what a month's premium comes to in a fund run by quarters
 
 
 def doubts_of(fund: Fund, horizon: int) -> list[Caution]:
     return [
-        *_about_the_record(fund),
+        *doubts_of_the_record(fund),
         *_about_rates(fund),
+        *_about_the_stop_loss(fund),
         *_about_units(fund, min(horizon, fund.periods_per_year)),
         *terms_of(fund).supply.cautions(horizon),
         *_about_the_economy(fund),
@@ -35,7 +39,7 @@ def doubts_of(fund: Fund, horizon: int) -> list[Caution]:
     ]
 
 
-def _about_the_record(fund: Fund) -> Iterator[Caution]:
+def doubts_of_the_record(fund: Fund) -> Iterator[Caution]:
     calendar = terms_of(fund).calendar
     for source in (fund.hours._provenance(), fund.opening and fund.opening._provenance()):
         if source:
@@ -57,6 +61,40 @@ def _about_the_record(fund: Fund) -> Iterator[Caution]:
     history = history_of(fund.hours)
     if fund.opening and history and terms_of(fund).supply.from_today:
         yield from fund.opening._unmatched(history)
+    yield from _about_balances(fund)
+
+
+def _about_balances(fund: Fund) -> Iterator[Caution]:
+    terms = terms_of(fund)
+    if terms.standing is None or terms.standing.balances is None:
+        return
+    balances = terms.standing.balances
+    for bank in (each.former or each for each in terms.eligibility.banks):
+        largest, unit = float(balances.max()), "hours" if bank.credit == 1 else "credited dollars"
+        if largest > _LOPSIDED * max(bank.cap, bank.charge):
+            odd = f"reach {largest:,g}, far above the bank's cap of {bank.cap:,g}"
+        elif (
+            np.count_nonzero(balances) >= _ENOUGH_BALANCES
+            and largest < min(bank.cap, bank.charge) / _LOPSIDED
+        ):
+            odd = f"reach only {largest:,g}, though cover costs {bank.charge:,g}"
+        else:
+            continue
+        message = f"The opening balances {odd}. Check that they are in {unit}."
+        yield Caution("balances", message)
+
+
+def _about_the_stop_loss(fund: Fund) -> Iterator[Caution]:
+    if fund.claims and fund.claims.stop_loss is not None:
+        limit = opening_amount(fund.claims.stop_loss, 1)
+        yearly = opening_amount(fund.claims.cost, 1) * fund.periods_per_year
+        if limit < yearly:
+            plainly = (
+                f"The stop-loss of {dollars(limit)} is below an average member's yearly claims of "
+                f"{dollars(round(yearly))}, so the insurer is taken to pay most claims."
+            )
+            advice = "Check the units: claims.stop_loss is in dollars for one member's year."
+            yield Caution("stop-loss", f"{plainly} {advice}", plainly=plainly)
 
 
 def _about_rates(fund: Fund) -> Iterator[Caution]:
@@ -146,8 +184,10 @@ def _about_the_start(fund: Fund) -> Iterator[Caution]:
 
 def on_changing_the_rule(fund: Fund) -> list[Caution]:
     """For a question in which this fund's rule is not today's."""
-    standing = terms_of(fund).standing
+    standing, windows = terms_of(fund).standing, terms_of(fund).eligibility.windows
     if standing is None or not standing.hours.size or fund.earned_under:
+        return []
+    if standing.balances is not None and not windows:
         return []
     message = (
         "Each rule is applied to the past hours too, as if it had always held, which overstates "

@@ -9,18 +9,21 @@ from numpy.typing import ArrayLike
 
 from fundsim._base import checks, limits
 from fundsim._base.arrays import Floats
+from fundsim._base.cautions import announce
 from fundsim._base.errors import FundsimWarning, InputError, warn
 from fundsim._base.words import counted, percent, period_word
 from fundsim._model.amounts import series
 from fundsim._model.base import Model
 from fundsim._model.calendar import Calendar
 from fundsim._model.history import History, thin_end
+from fundsim._model.provenance import Provenance
 from fundsim._model.swings import MAX_START, Swings, fitted_headcount, fitted_swings
 
 # Total hours in U.S. construction, 1990-2019, by the Bureau of Labor Statistics.
 CONSTRUCTION_SD, CONSTRUCTION_YEARLY_CORRELATION = 0.125, 0.87
 _MAX_LEVEL = 10.0
-_FEWEST_YEARS, _ENOUGH_YEARS = 3, 10
+_FEWEST_YEARS, _ENOUGH_YEARS, _AMPLE_YEARS = 3, 10, 20
+_FLEETING = 0.25  # a correlation a year apart that a slow swing can show by chance
 
 
 @dataclass(frozen=True)
@@ -75,15 +78,22 @@ class Economy(EconomyModel):
         if isinstance(index, History):
             if doubt := thin_end(index):
                 raise InputError(doubt)
+            announce(Provenance.of(index).doubts())
             hours, periods_per_year = np.nan_to_num(index.hours), index.periods_per_year
             index = hours.sum(axis=0)
         totals, year = _checked_index(index, periods_per_year, _FEWEST_YEARS)
         sd, persistence, last = fitted_swings(totals, year)
         start = last if checks.flag("start_at_end", start_at_end) and sd else None
         headcount, doubt = (0.0, "") if hours is None else fitted_headcount(hours, year)
+        years = len(totals) // year
+        if sd and years < (_AMPLE_YEARS if persistence**year < _FLEETING else _ENOUGH_YEARS):
+            doubt += (
+                f" {years} years show few booms and slumps, so sd and persistence are likely far "
+                f"too low, and the risk with them. U.S. construction has sd = {CONSTRUCTION_SD} "
+                f"and persistence = {CONSTRUCTION_YEARLY_CORRELATION ** (1 / year):.3f}."
+            )
         if doubt:
-            short = " So short a history also shows few booms and slumps, so sd is likely too low."
-            warn(doubt + short * (len(totals) < _ENOUGH_YEARS * year), FundsimWarning)
+            warn(doubt.strip(), FundsimWarning)
         return cls(sd, persistence, start, headcount)
 
     def _swings(self) -> Swings:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import contextlib
 import copy
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -17,11 +17,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fundsim._base import canvas, checks
-from fundsim._base.arrays import Bools, Floats, frozen
+from fundsim._base.arrays import Bools, Floats, Ints, frozen
 from fundsim._base.display import Displayed, Summary, json_ready
 from fundsim._base.errors import InputError
 from fundsim._model.calendar import YEARS, Calendar, parse_label, period_label
-from fundsim._model.thinness import shares_reported
+from fundsim._model.reporting import Shortfalls, shortfalls, swellings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -117,21 +117,15 @@ class History(Displayed):
             ("Negative totals, under 0", self.hours < 0, reading and reading.negative_at),
         ):
             if found.any():
-                periods = [self.periods[t] for t in np.flatnonzero(found.any(axis=0))]
-                where = some("period", periods) + (f" (see {some('row', rows)})" if rows else "")
+                where = self._named(np.flatnonzero(found.any(axis=0)))
+                where += f" (see {some('row', rows)})" if rows else ""
                 flags.append(f"{what} hours: {found.sum():,}, in {where}. They are kept.")
         if reading and reading.rows_repeated:
             flags.append(
                 f"Rows that repeat an earlier row exactly: {reading.rows_repeated:,} "
                 f"(see {some('row', reading.repeated_at)}). They are summed; delete any in error."
             )
-        if len(thin := np.flatnonzero(~np.isnan(self._shares[: self._whole_periods()]))):
-            where = some("period", [self.periods[t] for t in thin])
-            flags.append(
-                f"Far fewer hours than the same season suggests, down to "
-                f"{self._shares[thin].min():.0%}: {where}. They are kept; look for lost reports."
-            )
-        return (*flags, *filter(None, [thin_end(self)]))
+        return (*flags, *self._about_the_totals(), *filter(None, [thin_end(self)]))
 
     def until(self, period: str) -> History:
         """The history as it stood at `period`, a label such as "2025-10".
@@ -216,12 +210,40 @@ class History(Displayed):
         )
 
     @cached_property
-    def _shares(self) -> Floats:
-        return shares_reported(self.hours, self.periods_per_year)
+    def _shortfalls(self) -> Shortfalls:
+        return shortfalls(self.hours, self.periods_per_year)
+
+    @cached_property
+    def _swellings(self) -> Floats:
+        return swellings(self.hours, self.periods_per_year)
 
     def _whole_periods(self) -> int:
         """How many periods come before any thin ones at the end."""
-        return int(np.flatnonzero(np.isnan(self._shares)).max(initial=0)) + 1
+        return int(np.flatnonzero(~self._shortfalls.thin).max(initial=0)) + 1
+
+    def _about_the_totals(self) -> Iterator[str]:
+        shares, thin, light = self._shortfalls
+        if len(thin_at := np.flatnonzero(thin[: self._whole_periods()])):
+            yield (
+                f"Far fewer hours than the same season suggests, down to "
+                f"{shares[thin_at].min():.0%}: {self._named(thin_at)}. They are kept; look for "
+                "lost reports."
+            )
+        if len(swollen := np.flatnonzero(~np.isnan(self._swellings))):
+            yield (
+                f"Up to {self._swellings[swollen].max():.1f} times the season's usual hours for "
+                f"each member: {self._named(swollen)}. They are kept; look for reports entered "
+                "twice."
+            )
+        if light and not vars(self).get("_confirmed"):
+            yield (
+                f"The last period, {self.periods[-1]}, has only {shares[-1]:.0%} of the hours that "
+                "earlier periods suggest. It is kept; look for late reports, and give the last "
+                "complete period as until."
+            )
+
+    def _named(self, periods: Ints) -> str:
+        return some("period", [self.periods[t] for t in periods])
 
     def _outline(self) -> tuple[object, ...]:
         return self.members, self.periods, self.periods_per_year, self.first_season
@@ -285,11 +307,11 @@ def thin_end(history: History) -> str:
     if whole == len(history.periods) or vars(history).get("_confirmed"):
         return ""
     thin, last = history.periods[whole:], history.periods[-1]
+    share = history._shortfalls.shares[-1]
     return (
-        f"The last {some('period', thin)} may be only partly reported: {last} has "
-        f"{history._shares[-1]:.0%} of the hours that earlier periods suggest. To leave such "
-        f'periods out, give until = "{last_whole_period(history)}"; if they are complete, '
-        f'until = "{last}".'
+        f"The last {some('period', thin)} may be only partly reported: {last} has {share:.0%} of "
+        "the hours that earlier periods suggest. To leave such periods out, give "
+        f'until = "{last_whole_period(history)}"; if they are complete, until = "{last}".'
     )
 
 

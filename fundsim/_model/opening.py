@@ -75,7 +75,8 @@ class Opening(Model):
         if established is not None:
             fields["established"] = _flags("established", established, 1)
         sizes = {name: len(frozen(item)) for name, item in fields.items() if item is not None}
-        if ids := _ids(ids, balances, covered, established):
+        self._keep(_index=(index := _index(balances, covered, established)))
+        if ids := _ids(ids, index):
             fields["ids"], sizes["ids"] = ids, len(ids)
         if len(set(sizes.values())) > 1 or 0 in sizes.values():
             raise InputError(f"an Opening needs one row for each member, but the rows are {sizes}")
@@ -132,6 +133,7 @@ class Opening(Model):
         """Each row's place among the history's members, or after them if it is not one."""
         known = len(history.members)
         if self.ids is None:
+            _check_order(vars(self).get("_index"), history)
             if self.members != known:
                 raise InputError(
                     f"the {self.members:,} opening balances need member IDs, to be matched to the "
@@ -190,22 +192,42 @@ class Opening(Model):
         return f"The members' real {'recent hours' if self.balances is None else 'bank balances'}"
 
 
-def _ids(given: Any, *columns: Any) -> tuple[str, ...] | None:
-    """The IDs as given, or else as the columns' index has them."""
-    indexes = [list(each.index) for each in columns if hasattr(each, "iloc")]
-    if given is None and (not indexes or indexes[0] == list(range(len(indexes[0])))):
-        return None
-    if given is None and any(index != indexes[0] for index in indexes):
+def _index(*columns: Any) -> tuple[str, ...] | None:
+    """The labels of the rows, if any column is a pandas one."""
+    indexes = {tuple(map(str, each.index)) for each in columns if hasattr(each, "iloc")}
+    named = {index for index in indexes if not _merely_counts(index)}
+    if len(named) > 1:
         raise InputError("balances, covered and established must have the same index")
-    listed = indexes[0] if given is None else given
-    if not (isinstance(listed, list | tuple) or getattr(listed, "ndim", None) == 1):
+    return next(iter(named or indexes), None)
+
+
+def _merely_counts(index: tuple[str, ...]) -> bool:
+    return index == tuple(map(str, range(len(index))))
+
+
+def _ids(given: Any, index: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    """The IDs as given, or else the index, if it can be IDs."""
+    if given is None:
+        usable = index and not _merely_counts(index) and len(set(index)) == len(index)
+        return index if usable else None
+    if not (isinstance(given, list | tuple) or getattr(given, "ndim", None) == 1):
         raise InputError("ids must be a sequence of member IDs")
-    ids = tuple(map(str, listed))
-    if len(set(ids)) == len(ids):
-        return ids
-    if given is not None:
+    ids = tuple(map(str, given))
+    if len(set(ids)) < len(ids):
         raise InputError("ids must all differ")
-    return None
+    if index and not _merely_counts(index) and index != ids and set(index) == set(ids):
+        raise InputError("ids and the balances' index have the members in different orders")
+    return ids
+
+
+def _check_order(index: tuple[str, ...] | None, history: History) -> None:
+    """Before rows with no IDs are taken to be in the order of the history's members."""
+    if index and len(set(index)) < len(index):
+        raise InputError("the balances' index repeats a member, so it cannot match the history")
+    if index and index != history.members and set(index) == set(history.members):
+        raise InputError(
+            "the balances' index may hold the member IDs, or merely count the rows; give ids"
+        )
 
 
 def _flags(name: str, value: Any, most_dimensions: int) -> Bools:

@@ -9,7 +9,7 @@ import numpy as np
 from fundsim._base import checks
 from fundsim._base.arrays import Floats
 from fundsim._base.cautions import Caution, note
-from fundsim._base.errors import InputError
+from fundsim._base.errors import FundsimWarning, InputError
 from fundsim._base.words import counted, percent
 from fundsim._model.amounts import yearly_rate
 from fundsim._model.calendar import Calendar
@@ -23,7 +23,7 @@ from fundsim._model.supply import Supply
 
 FEWEST_MEMBERS, FEWEST_YEARS = 30, 2
 _MOST_YEARS, _MOST_PLACES = 200, 10**7
-_MISSED_TARGET = 0.01
+_MISSED_TARGET, _FAR_OFF = 0.01, 0.1
 _SHORT_RECORD = 4  # years
 
 
@@ -76,11 +76,17 @@ class ProjectedSupply(Supply):
             cause = (
                 "even with nobody joining" if miss > 0 else "as joiners work only part of a year"
             )
+            missed = note(
+                f"Expected hours cannot follow a growth of {percent(self.growth)} a year: in year "
+                f"{worst + 1} they are {percent(abs(miss))} too {'high' if miss > 0 else 'low'}, "
+                f"{cause}."
+            )
+            found.append(missed._replace(category=FundsimWarning if abs(miss) > _FAR_OFF else None))
+        if unlike := self.careers.unlike_years:
             found.append(
                 note(
-                    f"Expected hours cannot follow a growth of {percent(self.growth)} a year: in "
-                    f"year {worst + 1} they are {percent(abs(miss))} too "
-                    f"{'high' if miss > 0 else 'low'}, {cause}."
+                    f"Time out of work has changed, so the projection leaves out "
+                    f"{counted(unlike, 'earlier year')}, and takes the last year's pattern to last."
                 )
             )
         if self.careers.stand_ins and outlook.entrants.mean() > _MISSED_TARGET * self.workers:

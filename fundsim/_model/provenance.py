@@ -41,9 +41,9 @@ class Provenance(NamedTuple):
 
     def cautions(self, workers: int) -> list[Caution]:
         found = self.doubts()
-        if self.between_jobs and workers < self.recent:
+        if (lost := min(self.between_jobs, self.recent - workers)) > 0:
             plainly = (
-                f"This fund leaves out {self.between_jobs:,} of the {self.recent:,} members who "
+                f"This fund leaves out {lost:,} of the {self.recent:,} members who "
                 f"worked in the last year, as they have no hours in {self.last_period}. Their "
                 "banks and their future hours are lost."
             )

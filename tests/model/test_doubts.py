@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from funds import seasonal
 from trades import BANK, TRADES, Trade
@@ -69,6 +70,44 @@ def test_a_last_year_that_is_half_reported():
         )
 
 
+def test_stray_rows_that_run_over_a_year_ahead():
+    hours = np.pad(HISTORY.hours, ((0, 0), (0, 27)), constant_values=np.nan)
+    hours[np.argmax(HISTORY.active), -27:] = 160
+    periods = [str(month) for month in pd.period_range("2022-01", periods=75, freq="M")]
+    with pytest.raises(fs.InputError, match='until = "2025-12"'):
+        fs.ProjectedHours(rebuilt(hours, periods))
+
+
+def test_a_last_period_that_is_only_a_little_short_is_flagged_until_confirmed():
+    monthly = Trade(jobs=2000).history(48)
+    late = np.array(monthly.hours)
+    late[::7, -1] = 0
+    ten_months = np.nan_to_num(monthly.hours).reshape(-1, 4, 12)
+    ten_months[:, -1, 10:] = 0
+    for history in (
+        rebuilt(late),
+        rebuilt(ten_months.sum(axis=2), ["2022", "2023", "2024", "2025"]),
+    ):
+        assert "look for late reports" in history.flags[0]
+        assert history.until(history.periods[-1]).flags == ()
+
+
+@pytest.mark.parametrize("periods", [np.s_[:12], np.s_[-12:], np.s_[30:31]])
+def test_periods_entered_twice(periods):
+    hours = np.array(HISTORY.hours)
+    hours[:, periods] *= 2
+    history, first = rebuilt(hours), HISTORY.periods[periods][0]
+    assert any("entered twice" in flag and first in flag for flag in history.flags)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        fs.Economy.fit(history.until("2025-12"))
+    assert any("entered twice" in str(each.message) for each in caught)
+
+
+def test_a_merger_is_not_taken_for_reports_entered_twice():
+    newcomers = np.where(np.arange(48) < 30, np.nan, HISTORY.hours)
+    assert rebuilt(np.vstack([HISTORY.hours, newcomers])).flags == ()
+
+
 @pytest.mark.parametrize("jobs", [30, 100, 1000])
 def test_sound_records_get_no_flag(jobs):
     for seed, trade in enumerate([*TRADES.values()] * 5):
@@ -120,12 +159,27 @@ def test_flags_reach_every_run(ask, tmp_path):
         ({"expenses": 2e6}, "expenses is in dollars a month"),
         ({"claims": fs.Claims(12_000, cv=2)}, "claims.cost is in"),
         ({"premium": fs.Trend(1378, 0.6)}, "premium.rate is 0.6"),
+        (
+            {"premium": 90, "claims": fs.Claims(1200, cv=2, stop_loss=250)},
+            "stop_loss is in dollars",
+        ),
         ({"interest": 0.3}, "interest is 0.3"),
         ({"interest": fs.Returns(0.45, 0.1)}, "interest is 0.45"),
     ],
 )
 def test_slips_of_units(changes, key):
     assert key in warned(seasonal(**changes))
+
+
+def test_a_year_is_no_step():
+    with pytest.raises(fs.InputError, match="not a year"):
+        fs.Trend(1100, 0.06, step=2027)
+
+
+@pytest.mark.parametrize(("years", "cycle"), [(5, 11), (14, 6)])
+def test_an_economy_fitted_to_few_swings_says_so(years, cycle):
+    with pytest.warns(fs.FundsimWarning, match=f"{years} years show few booms"):
+        fs.Economy.fit(np.exp(0.1 * np.sin(np.arange(12 * years) / cycle)))
 
 
 def test_the_older_kinds_say_whom_they_leave_out_and_when_the_economy_jumps():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import trades
-from trades import BANK, LOOKBACK, TRADES, Trade
+from trades import BANK, CHANGED, LOOKBACK, TRADES, Trade
 
 import fundsim as fs
 
@@ -33,6 +33,31 @@ def test_five_years_ahead_of_trades_with_known_futures():
     assert misses[:, 1:].mean() < 0.007
 
 
+@pytest.mark.filterwarnings("ignore:In the hours records")
+@pytest.mark.parametrize("name", CHANGED)
+def test_a_change_in_the_records_last_year_lasts(name):
+    """With one year of donors, one record's luck has an sd of 0.8%, so three are averaged."""
+    misses = [trades.misses(CHANGED[name], seed, 3, paths=50) for seed in range(3)]
+    hours, *coverage = np.abs(np.mean(misses, axis=0))
+    assert hours < 0.025
+    assert max(coverage) < 0.015
+
+
+def test_it_says_when_it_leaves_years_out():
+    for spells, said in ((1, False), (1.8, True)):
+        notes = drawn(fund_of(Trade(spells=spells).history().until("2025-12")), 1, 1).notes
+        assert any("leaves out 3 earlier years" in note for note in notes) == said
+
+
+def test_members_on_a_round_figure_stay_on_it_when_others_hours_change():
+    hours = np.random.default_rng(1).uniform(130, 200, (60, 48)).round()
+    hours[:, -12:] += 15
+    hours[:20] = 120
+    assert (
+        drawn(fund_of(fs.History(hours=hours), rule=fs.Lookback(120, 1)), 48, 9).covered == 60
+    ).all()
+
+
 def test_it_takes_its_size_and_calendar_from_the_history():
     fund = fund_of()
     recent = (HISTORY.hours[:, -12:] > 0).any(axis=1).sum()
@@ -49,9 +74,11 @@ def test_joiners_keep_hours_at_the_last_years(growth):
 
 
 def test_a_decline_faster_than_members_leave_gets_a_note():
-    notes = {growth: " ".join(drawn(fund_of(growth=growth), 36, 1).notes) for growth in (0, -0.24)}
-    assert "even with nobody joining" in notes[-0.24]
+    notes = {growth: " ".join(drawn(fund_of(growth=growth), 12, 1).notes) for growth in (0, -0.15)}
+    assert "even with nobody joining" in notes[-0.15]
     assert "cannot follow" not in notes[0]
+    with pytest.warns(fs.FundsimWarning, match="cannot follow"):
+        drawn(fund_of(growth=-0.24), 60, 1)
 
 
 def test_a_closed_crew_can_still_grow():
@@ -117,6 +144,35 @@ class TestBalances:
         assert self.results(fs.Opening(**series)) == in_order
         assert self.results(fs.Opening(balances=balances, covered=covered)) != in_order
         assert in_order[0][:2] == [self.COVERED.sum()] * 2
+
+    def test_an_index_that_leaves_the_match_in_doubt_is_refused(self):
+        balances, covered = pd.Series(self.BALANCES, self.IDS), pd.Series(self.COVERED, self.IDS)
+        repeated = balances.rename({self.IDS[1]: self.IDS[0]})
+        from_zero = fs.History(
+            hours=HISTORY.hours, members=[str(int(i) - 1) for i in self.IDS[::-1]]
+        )
+        for history, cause, columns in (
+            (HISTORY, "repeats a member", {"balances": repeated, "covered": self.COVERED}),
+            (HISTORY, "different orders", {"ids": self.IDS[::-1]}),
+            (HISTORY, "same index", {"covered": covered[::-1], "ids": self.IDS}),
+            (
+                from_zero,
+                "give ids",
+                {"balances": pd.Series(self.BALANCES), "covered": self.COVERED},
+            ),
+        ):
+            with pytest.raises(fs.InputError, match=cause):
+                fund_of(
+                    history,
+                    opening=fs.Opening(**{"balances": balances, "covered": covered} | columns),
+                )
+
+    @pytest.mark.parametrize(("unit", "odd"), [(8.39, "far above"), (1 / 120, "reach only 8,")])
+    def test_dollars_or_months_for_hours_are_remarked_on(self, unit, odd):
+        fund = fund_of(opening=fs.Opening(balances=self.BALANCES * unit, covered=self.COVERED))
+        for ask in (fs.simulate, fs.earned_coverage):
+            with pytest.warns(fs.FundsimWarning, match=odd):
+                ask(fund, 1)
 
     def test_a_stranger_runs_down_their_bank_and_is_remarked_on(self):
         known = self.results(fs.Opening(balances=self.BALANCES, covered=self.COVERED))

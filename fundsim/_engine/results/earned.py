@@ -9,11 +9,13 @@ import numpy as np
 
 from fundsim._base import canvas
 from fundsim._base.arrays import Floats, Ints
+from fundsim._base.cautions import announce
 from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.errors import InputError
 from fundsim._base.words import counted, dollars, period_word
 from fundsim._engine.ledger.ledger import Ledger
 from fundsim._engine.results.periods import by_period_frame, label_periods
+from fundsim._model.doubts import doubts_of_the_record
 from fundsim._model.fund import Fund, checked_run, terms_of
 
 if TYPE_CHECKING:
@@ -67,6 +69,12 @@ class EarnedCoverage(Displayed):
 def earned_coverage(fund: Fund, horizon: int) -> EarnedCoverage:
     """The coverage that a fund with an `Opening` owes within the horizon, if all work stops."""
     fund, horizon = checked_run(fund, horizon)
+    earned = _earned(fund, horizon)
+    announce(doubts_of_the_record(fund))
+    return earned
+
+
+def _earned(fund: Fund, horizon: int) -> EarnedCoverage:
     terms = terms_of(fund)
     if terms.standing is None:
         raise InputError("earned coverage needs a fund with an opening: real hours or balances")
@@ -79,4 +87,4 @@ def earned_coverage(fund: Fund, horizon: int) -> EarnedCoverage:
 
 
 def earned_cost(fund: Fund, horizon: int) -> float | None:
-    return None if terms_of(fund).standing is None else earned_coverage(fund, horizon).total
+    return None if terms_of(fund).standing is None else _earned(fund, horizon).total
