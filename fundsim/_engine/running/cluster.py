@@ -1,6 +1,5 @@
 """Running tasks on a Dask cluster: heavy parts go once, and a failure is one clear error."""
 
-import asyncio
 import pickle
 import sys
 from collections import OrderedDict
@@ -42,6 +41,8 @@ class Cluster:
 
     def submit(self, task: Callable[..., Any]) -> Future[Any]:
         """Start a task. In a partial of a bound method, the method's owner is the heavy part."""
+        import asyncio  # slow to load, and only a cluster needs it
+
         owner, arguments = None, (self._checkpoint,)
         if isinstance(task, partial) and isinstance(method := task.func, MethodType):
             owner = method.__self__

@@ -1,5 +1,6 @@
 """Running plans block by block, and merging the blocks in order."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
@@ -13,7 +14,7 @@ from fundsim._engine.running.plan import Plan
 _Answer = TypeVar("_Answer")
 _MOST_BLOCKS_PER_TASK = 16  # an executor's round trip costs far more than a thread's
 _TRIALS_PER_TASK = 4
-_FEWEST_TRIAL_PATHS, _MOST_TRIAL_PATHS, _PATHS_PER_TRIAL_PATH = 128, 2048, 640
+_FEWEST_TRIAL_PATHS, _MOST_TRIAL_PATHS = 128, 2048
 
 
 def run_plans(
@@ -23,7 +24,8 @@ def run_plans(
     paths, answers = options.paths, list[_Answer]()
     blocks = sum(-(-paths // plan.block_paths) + plan.trials for plan in plans)
     batch = blocks_per_task(blocks, options)
-    few = min(max(paths // _PATHS_PER_TRIAL_PATH, _FEWEST_TRIAL_PATHS), _MOST_TRIAL_PATHS)
+    # The trials' own luck adds to the error that they measure, so a finer answer needs longer ones.
+    few = min(max(math.isqrt(3 * paths // 2), _FEWEST_TRIAL_PATHS), _MOST_TRIAL_PATHS)
 
     def tasks() -> Iterator[pool.Task[list[Block]]]:
         for plan in plans:
