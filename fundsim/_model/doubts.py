@@ -88,10 +88,10 @@ def _about_the_stop_loss(fund: Fund) -> Iterator[Caution]:
     if fund.claims and fund.claims.stop_loss is not None:
         limit = opening_amount(fund.claims.stop_loss, 1)
         yearly = opening_amount(fund.claims.cost, 1) * fund.periods_per_year
-        if limit < yearly:
+        if limit < yearly / _LOPSIDED:
             plainly = (
-                f"The stop-loss of {dollars(limit)} is below an average member's yearly claims of "
-                f"{dollars(round(yearly))}, so the insurer is taken to pay most claims."
+                f"The stop-loss of {dollars(limit)} is far below an average member's yearly claims "
+                f"of {dollars(round(yearly))}, so the insurer is taken to pay most claims."
             )
             advice = "Check the units: claims.stop_loss is in dollars for one member's year."
             yield Caution("stop-loss", f"{plainly} {advice}", plainly=plainly)
