@@ -13,7 +13,7 @@ from fundsim._base import checks, limits, machine
 from fundsim._base.cautions import Caution, announce, messages
 from fundsim._base.display import document
 from fundsim._base.errors import InputError
-from fundsim._base.estimate import Estimate
+from fundsim._base.estimate import Estimate, Proportion
 from fundsim._base.seeds import Rng
 from fundsim._engine.results.run import average_covered
 from fundsim._engine.running.blocks import Detail, Outcome
@@ -140,6 +140,11 @@ def table(
     notes = messages([*cautions, *cautions_of(fund, horizon)])
     frame.attrs.update(document(kind, run | inputs, seed=options.seed, notes=notes))
     return frame
+
+
+def risk_of(value: float, stderr: float, paths: int) -> Estimate:
+    """A chance from a table's columns. One of none or all has no error, but has an interval."""
+    return Estimate(value, stderr) if 0 < value < 1 else Proportion.of(round(value * paths), paths)
 
 
 def checked_values(name: str, values: object) -> list[float]:

@@ -1,6 +1,7 @@
 """The commands."""
 
 import platform
+from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,10 @@ import numpy as np
 import fundsim as fs
 from fundsim import _kernels
 from fundsim._analysis import parameters
+from fundsim._analysis.sweep import risk_of
 from fundsim._base import checks, limits, machine
 from fundsim._base.display import Summary, document
-from fundsim._base.estimate import Proportion
-from fundsim._base.words import counted, percent, period_word
+from fundsim._base.words import counted, figure, percent, period_word
 from fundsim._cli import records
 from fundsim._cli.common import (
     FILE,
@@ -92,10 +93,9 @@ def _run_to_precision(rtol: float, out: Output, given: dict[str, Any]) -> None:
     with running(**given) as (scenario, options):
         risk = fs.ruin_probability(rtol=rtol, **options)
     span = span_in_words(terms_of(scenario.fund).calendar, options["horizon"])
-    figure = percent(risk) + f" ({risk.note})" * bool(risk.note)
-    notes = (f"Seed {risk.seed}. ± is one standard error.", *risk.notes)
-    rows = [(f"Chance of ruin within {span}", figure)]
-    out.give(risk, Summary(scenario.fund.name or "Fund", rows, notes=notes).text())
+    title = scenario.fund.name or "Fund"
+    rows = [(f"Chance of ruin within {span}", percent(risk) + f" ({risk.note})" * bool(risk.note))]
+    out.give(risk, Summary(title, rows, notes=_footnotes(risk.seed, risk.notes)).text())
 
 
 @main.command("risk-sources")
@@ -106,17 +106,18 @@ def risk_sources(chart: Path | None, as_json: bool, output: Path | None, **given
     with running(**given) as (_, options):
         table = fs.risk_sources(**options)
 
-    def share(row: Any, name: str) -> str:
-        return percent(fs.Estimate(row[name], row[f"{name}_stderr"]))
-
+    paths, whole = table.attrs["inputs"]["paths"], table.attrs["ruin_probability"]
     rows = [
-        (row["source"], share(row, "ruin_without"), share(row, "variance_share"))
+        (
+            row["source"],
+            _risk_in_words(row["ruin_without"], row["ruin_without_stderr"], paths),
+            percent(fs.Estimate(row["variance_share"], row["variance_share_stderr"])),
+        )
         for row in table.to_dict("records")
     ]
-    whole = table.attrs["ruin_probability"]
-    title = f"The chance of ruin is {percent(fs.Estimate(whole['value'], whole['stderr']))}"
+    title = f"The chance of ruin is {_risk_in_words(whole['value'], whole['stderr'], paths)}"
     header = ("Source", "Chance of ruin without it", "Share of the last reserve's variance")
-    notes = (f"Seed {table.attrs['seed']}. ± is one standard error.", *table.attrs["notes"])
+    notes = _footnotes(table.attrs["seed"], table.attrs["notes"])
     out.give(table, Summary(title, rows, header, notes).text())
     drawing.save(1, lambda axes: fs.plots.risk_sources(table, axes[0]))
 
@@ -163,8 +164,10 @@ def sweep(axes: tuple[str, ...], as_json: bool, output: Path | None, **given: An
         (
             *(f"{row[name]:,.10g}" for name in names),
             _risk_in_words(row["ruin_probability"], row["ruin_stderr"], paths),
-            str(fs.Estimate(row["time_to_ruin"], row["time_to_ruin_stderr"])),
-            str(fs.Estimate(row["average_covered_mean"], row["average_covered_mean_stderr"])),
+            figure(fs.Estimate(row["time_to_ruin"], row["time_to_ruin_stderr"]))
+            if row["ruin_probability"]
+            else "none ruined",
+            figure(fs.Estimate(row["average_covered_mean"], row["average_covered_mean_stderr"])),
             *(_risk_in_words(row[name], row["action_stderr"], paths) for name in acts),
         )
         for row in table.to_dict("records")
@@ -176,7 +179,7 @@ def sweep(axes: tuple[str, ...], as_json: bool, output: Path | None, **given: An
         "Members covered",
         *["Trustees act"] * len(acts),
     )
-    notes = (f"Seed {table.attrs['seed']}. ± is one standard error.", *table.attrs["notes"])
+    notes = _footnotes(table.attrs["seed"], table.attrs["notes"])
     title = f"{counted(len(rows), 'point')} of {counted(paths, 'path')}"
     out.give(table, Summary(title, rows, header, notes).text())
 
@@ -201,7 +204,7 @@ def solve(as_json: bool, output: Path | None, **given: Any) -> None:
     now = parameters.value_of(scenario.fund, found.parameter)
     title = f"For a {percent(found.risk)} chance of ruin within {span}:"
     rows = [(found.parameter, f"{found}", "" if now is None else f"(now {now:,.10g})")]
-    notes = (f"Seed {found.seed}. ± is one standard error.", *found.to_dict()["notes"])
+    notes = _footnotes(found.seed, found.to_dict()["notes"])
     out.give(found, Summary(title, rows, notes=notes).text())
 
 
@@ -238,8 +241,11 @@ def info(as_json: bool) -> None:
 
 
 def _risk_in_words(risk: float, stderr: float, paths: int) -> str:
-    figure = fs.Estimate(risk, stderr) if stderr else Proportion.of(round(risk * paths), paths)
-    return percent(figure, brief=True)
+    return percent(risk_of(risk, stderr, paths), brief=True)
+
+
+def _footnotes(seed: int, notes: Iterable[str]) -> tuple[str, ...]:
+    return f"Seed {seed}. ± is one standard error.", *notes
 
 
 def _axis(text: str) -> tuple[str, Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from fundsim._base.words import counted, period_word
+from fundsim._base.words import counted, from_to, period_word
 from fundsim._model.calendar import Calendar
 
 if TYPE_CHECKING:
@@ -27,7 +27,9 @@ def by_period_frame(result: object, names: Sequence[str], calendar: Calendar) ->
 
 def span_in_words(calendar: Calendar, horizon: int) -> str:
     span = counted(horizon, period_word(calendar.periods_per_year))
-    return f"{span} ({calendar.label(1)} to {calendar.label(horizon)})" if calendar.dated else span
+    if not calendar.dated:
+        return span
+    return f"{span} ({from_to(calendar.label(1), calendar.label(horizon))})"
 
 
 def label_periods(ax: Axes, calendar: Calendar, last: int, first: int = 1) -> None:

@@ -46,6 +46,15 @@ class Flows(NamedTuple):
     outgo: Floats
 
 
+def beside_outgo(fund: Fund) -> list[str]:
+    """What a fund's `payments` have, and its `outgo` has not."""
+    others = {
+        "injured members' benefits": fund.injured,
+        "stop-loss recoveries": fund.claims and fund.claims.stop_loss is not None,
+    }
+    return [name for name, there in others.items() if there]
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     fund: Fund
@@ -114,6 +123,10 @@ class Run:
         outgo = ledger.premium.expected * self.covered.mean + ledger.expenses
         other = Lives(fund.injured, horizon, fund.periods_per_year).mean() if fund.injured else 0
         return Flows(ledger.contribution_rate * hours, outgo + other, outgo)
+
+    @property
+    def monthly_outgo(self) -> Floats:
+        return self.flows.outgo * self.fund.periods_per_year / 12
 
     def closing_mean(self) -> Estimate:
         return Estimate(float(self.reserve.mean[-1]), float(self.reserve.mean_stderr[-1]))

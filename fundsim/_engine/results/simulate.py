@@ -44,12 +44,10 @@ def simulate(
 
 
 def simulate_plan(
-    fund: Fund, plan: Plan, options: Options, cautions: Sequence[Caution] | None = None
+    fund: Fund, plan: Plan, options: Options, cautions: Sequence[Caution]
 ) -> Simulation:
     """Run a plan whose first fund this is, and give no warning."""
     run = Run(fund, plan.horizon, options.at_home(), plan.ledgers[0], run_plan(plan, options))
-    if cautions is None:
-        cautions = plan.cautions + cautions_of(fund, plan.horizon)
     return simulation_of(run, messages(cautions))
 
 
@@ -57,4 +55,5 @@ def simulate_quietly(
     fund: Fund, horizon: int, options: Options, detail: Detail = Detail.SUMMARY
 ) -> Simulation:
     """`simulate`, for callers that have checked the arguments and given the warnings."""
-    return simulate_plan(fund, plan_for([fund], horizon, options, detail), options)
+    plan = plan_for([fund], horizon, options, detail)
+    return simulate_plan(fund, plan, options, plan.cautions + cautions_of(fund, horizon))

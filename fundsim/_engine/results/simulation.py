@@ -14,10 +14,10 @@ from fundsim._base.arrays import Floats, Ints
 from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate, Proportion, widened
-from fundsim._base.words import counted, dollars, percent, period_word
+from fundsim._base.words import counted, dollars, figure, listed, percent, period_word
 from fundsim._engine.results.earned import earned_cost
 from fundsim._engine.results.periods import by_period_frame, label_periods, span_in_words
-from fundsim._engine.results.run import Run
+from fundsim._engine.results.run import Run, beside_outgo
 from fundsim._model.fund import Fund, terms_of
 
 if TYPE_CHECKING:
@@ -183,12 +183,15 @@ class Simulation(Displayed):
 
     @property
     def _monthly_outgo(self) -> Floats:
-        monthly = self._run.flows.outgo * self.fund.periods_per_year / 12
+        monthly = self._run.monthly_outgo
         return np.where(monthly >= _CENT, monthly, np.nan)
 
     def _summary(self) -> Summary:
         fund, run, period = self.fund, self._run, period_word(self.fund.periods_per_year)
         covered, calendar = self.average_covered_mean, terms_of(fund).calendar
+        # Joiners can take a projected fund past the members that it opens with.
+        share = percent(covered.value / fund.workers)
+        share += " of today's membership" * terms_of(fund).supply.from_today
         opening, closing = dollars(fund.reserve), dollars(run.closing_mean())
         if not np.isnan(monthly := self._monthly_outgo[[0, -1]]).any():
             opening += f" ({fund.reserve / monthly[0]:,.1f} months of outgo)"
@@ -198,9 +201,9 @@ class Simulation(Displayed):
                 f"Chance of ruin within {span_in_words(calendar, self.horizon)}",
                 percent(self.ruin_probability),
             ),
-            (f"Mean {period}s to ruin, if ruined", str(self.time_to_ruin)),
+            (f"Mean {period}s to ruin, if ruined", figure(self.time_to_ruin)),
             *self._policy_rows(),
-            ("Members covered, on average", f"{covered} ({percent(covered.value / fund.workers)})"),
+            ("Members covered, on average", f"{figure(covered)} ({share})"),
             ("Opening reserve", opening),
             ("Closing reserve, mean", closing),
             ("Closing reserve, standard deviation", dollars(run.closing_sd())),
@@ -212,7 +215,10 @@ class Simulation(Displayed):
                 label = f"Opening reserve for a {risk:.0%} risk"
                 rows.append((label, dollars(self.required_reserve(risk))))
         floor = f"Ruin is a reserve of {counted(fund.floor, period)} of outgo, or less."
-        notes = (*[floor] * bool(fund.floor), provenance(self), *self.notes)
+        meanings = [floor] * bool(fund.floor)
+        if other := beside_outgo(fund):
+            meanings.append(f"Months of outgo leave out {listed(other)}.")
+        notes = (*meanings, provenance(self), *self.notes)
         title = f"{fund.name or 'Fund'}: {counted(fund.workers, 'member')}"
         return Summary(title, rows, notes=notes)
 
@@ -225,7 +231,7 @@ class Simulation(Displayed):
             and self.contribution_rise,
             "Their cut in benefits, mean": policy.benefits and self.benefit_cut,
         }
-        return [(label, percent(figure)) for label, figure in figures.items() if figure]
+        return [(label, percent(each)) for label, each in figures.items() if each]
 
 
 def simulation_of(run: Run, notes: tuple[str, ...]) -> Simulation:
