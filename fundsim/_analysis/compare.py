@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fundsim._base import canvas, checks
-from fundsim._base.cautions import announce
+from fundsim._base.cautions import Caution, announce, note
 from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.estimate import Difference, Estimate, sample_mean, widened
 from fundsim._base.seeds import Rng
-from fundsim._base.words import percent
+from fundsim._base.words import figure, percent
 from fundsim._engine.results.periods import span_in_words
 from fundsim._engine.results.run import Run
 from fundsim._engine.results.simulate import simulate_plan
@@ -55,8 +55,8 @@ class Comparison(Displayed):
         rows = {
             name: {
                 column + suffix: number
-                for column, figure in zip(("before", "after", "change"), figures, strict=True)
-                for suffix, number in (("", figure.value), ("_stderr", figure.stderr))
+                for column, each in zip(("before", "after", "change"), figures, strict=True)
+                for suffix, number in (("", each.value), ("_stderr", each.stderr))
             }
             for name, figures in self._figures().items()
         }
@@ -73,6 +73,13 @@ class Comparison(Displayed):
         ax = canvas.axes(ax)
         draw_ruin_curve(self.before, ax, canvas.COLOURS[0], "-", "before")
         draw_ruin_curve(self.after, ax, canvas.COLOURS[1], "--", "after")
+        if len(set(spans := self._spans())) > 1:  # neither's dates are true of both
+            from matplotlib.ticker import MaxNLocator
+
+            ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+            ax.xaxis.set_major_formatter("{x:,.0f}")
+            ax.set_xlabel(f"Period\nbefore: {spans[0]}\nafter: {spans[1]}")
+            ax.set_ylabel("Chance of ruin by this period")
         return ax
 
     def _figures(self) -> dict[str, list[Estimate]]:
@@ -82,10 +89,18 @@ class Comparison(Displayed):
         }
         return {n: [getattr(self.before, n), getattr(self.after, n), c] for n, c in changes.items()}
 
+    def _spans(self) -> list[str]:
+        return [_span(run.fund, run.horizon) for run in (self.before, self.after)]
+
     def _summary(self) -> Summary:
         run, (risks, covered) = self.before, self._figures().values()
-        rows = [("Chance of ruin", *map(percent, risks)), ("Members covered", *map(str, covered))]
-        span = span_in_words(terms_of(run.fund).calendar, run.horizon)
+        rows = [
+            ("Chance of ruin", *map(percent, risks)),
+            ("Members covered", *map(figure, covered)),
+        ]
+        span, other = self._spans()
+        if span != other:
+            span, rows = "different spans", [("Over", span, other, ""), *rows]
         notes = (provenance(run), *dict.fromkeys(run.notes + self.after.notes))
         return Summary(f"Two designs over {span}", rows, ("", "Before", "After", "Change"), notes)
 
@@ -111,9 +126,28 @@ def compare(
         plan.cautions + cautions_of(fund, horizon) for fund, plan in zip(funds, plans, strict=True)
     ]
     doubts[1] += on_changing_the_rule(after) * (before.rule != after.rule)
+    doubts[1] += _on_the_calendars(before, after, horizon)
     announce(doubts[0] + doubts[1])
     stages = (options.stage(done, 2 * options.paths) for done in (0, options.paths))
     return compared(*map(simulate_plan, funds, plans, stages, doubts))
+
+
+def _span(fund: Fund, horizon: int) -> str:
+    return span_in_words(terms_of(fund).calendar, horizon)
+
+
+def _on_the_calendars(before: Fund, after: Fund, horizon: int) -> list[Caution]:
+    old, new = terms_of(before).calendar, terms_of(after).calendar
+    spans = f"before runs for {_span(before, horizon)}, and after for {_span(after, horizon)}"
+    if old.periods_per_year != new.periods_per_year:
+        message = (
+            f"The horizon counts each fund's own periods, so {spans}. The changes are not those "
+            "of the design alone: simulate each fund for the same length of time instead."
+        )
+        return [Caution("calendars", message)]
+    if old.first_month != new.first_month:
+        return [note(f"The funds differ in their start: {spans}.")]
+    return []
 
 
 def compared(old: Simulation, new: Simulation) -> Comparison:

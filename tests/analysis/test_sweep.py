@@ -136,6 +136,20 @@ def test_a_design_against_itself():
     assert change.risk_change.interval()[1] > 0
 
 
+def test_designs_on_different_calendars_are_each_given_their_own(ax):
+    monthly = seasonal(start="2026-01")
+    quarterly = monthly.replace(
+        periods_per_year=4, hours=fs.NormalHours(420, 90), rule=fs.Lookback(350, 1), premium=4100
+    )
+    with pytest.warns(fs.FundsimWarning, match="each fund's own periods"):
+        change = fs.compare(monthly, quarterly, 12, paths=50)
+    spans = "Over 12 months (2026-01 to 2026-12) 12 quarters (2026-01 to 2028-10)"
+    assert spans in " ".join(repr(change).split())
+    assert "after: 12 quarters" in change.plot(ax).get_xlabel()
+    later = repr(fs.compare(monthly, monthly.replace(start="2027-01"), 1, paths=50))
+    assert "before runs for 1 month (2026-01), and after for 1 month (2027-01)" in later
+
+
 def test_the_gap_between_engines_closes():
     table = fs.engine_gap(seasonal(), 12, [5, 500], rng=1)
     assert table.asymptotic.tolist() == [0.05, 0.05]
