@@ -8,6 +8,8 @@ import click
 
 import fundsim as fs
 from fundsim._base.display import document
+from fundsim._base.errors import warn
+from fundsim._base.words import period_word
 from fundsim._cli.common import (
     FILE,
     Chart,
@@ -18,6 +20,8 @@ from fundsim._cli.common import (
     seed_option,
     together,
 )
+from fundsim._model.fund import terms_of
+from fundsim._model.history import calendar_of
 from fundsim._model.hours import supply_of
 from fundsim._model.rules import Rule, counted_from_earlier
 
@@ -119,14 +123,32 @@ def _history_and_rule(
     if not scenario or threshold is not None or periods is not None or lag:
         raise fs.InputError("give the rule as --hours and --periods, or as --scenario")
     loaded = fs.load_scenario(scenario)
-    last = (loaded.history or history).periods[-1]
-    if loaded.history and last in history.periods[:-1] and not reading["until"]:
-        history = history.until(last)  # the scenario leaves the later periods out
-    # A scenario counts its periods from the end of its history, and these commands from the start.
-    elapsed = len(history.periods)
-    if loaded.history and loaded.history.periods[0] == history.periods[0]:
-        elapsed = len(loaded.history.periods)
-    return history, counted_from_earlier(loaded.fund.rule, elapsed)
+    if history.periods_per_year != (year := loaded.fund.periods_per_year):
+        warn(
+            f"The rule in {scenario} is by {period_word(year)}, but is applied here to hours by "
+            f"{period_word(history.periods_per_year)}.",
+            fs.FundsimWarning,
+        )
+    # A scenario's `until` is about its own file, and says nothing of a newer one.
+    if loaded.history and not reading["until"] and any(map(file.samefile, loaded.files)):
+        last, end = loaded.history.periods[-1], history.periods[-1]
+        if last in history.periods[:-1]:
+            history = history.until(last)
+            click.echo(
+                f"Note: the hours after {last} are left out, as in {scenario}. "
+                f"To use them, give --until {end}.",
+                err=True,
+            )
+    return history, counted_from_earlier(loaded.fund.rule, _elapsed(history, loaded))
+
+
+def _elapsed(history: fs.History, scenario: fs.Scenario) -> int:
+    """The periods from the history's first, which these commands count from, to the scenario's."""
+    record, ahead = calendar_of(history), terms_of(scenario.fund).calendar
+    if record.dated and ahead.dated:
+        return (ahead.month(1) - record.month(1)) * history.periods_per_year // 12
+    last = (scenario.history or history).periods[-1]
+    return history.periods.index(last) + 1 if last in history.periods else len(history.periods)
 
 
 def reader_arguments(reading: dict[str, Any]) -> dict[str, Any]:

@@ -108,7 +108,31 @@ def test_hindcast(tmp_path):
     expected = fs.hindcast(fs.read_hours("hours.csv").until("2025-11"), BANK, 6, 1)
     assert fundsim(*arguments, "--json", "--chart", "a.png")["misses"] == expected.misses
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
-    assert expected.advice in fundsim(*arguments)
+    printed = fundsim(*arguments)
+    assert expected.advice in printed
+    assert "the hours after 2025-11 are left out" in printed
+
+
+def test_a_newer_file_is_used_whole_with_the_scenarios_benefit_periods(tmp_path):
+    (tmp_path / "newer.csv").write_text(
+        "\n".join(
+            row for row in (tmp_path / "hours.csv").read_text().split("\n") if ",2022-" not in row
+        )
+    )
+    (tmp_path / "fund.toml").write_text(SCENARIO.replace("lag = 1", "every = 3\nfirst = 1"))
+    found = fundsim("hindcast", "newer.csv", "--scenario", "fund.toml", "--json")
+    assert found["periods"][-1] == "2025-12"
+    assert "March, June, September and December" in " ".join(found["notes"])
+
+
+def test_figures_at_their_limits(tmp_path):
+    (tmp_path / "fund.toml").write_text(SCENARIO.replace("130_000", "9e9"))
+    assert "The chance of ruin is under 1.2%" in fundsim("risk-sources", "fund.toml")
+    printed = fundsim("sweep", "fund.toml", "--grid", "reserve=-1e6,9e9", "--paths", "1")
+    printed += fundsim("run", "fund.toml", "--paths", "1", "--horizon", "2")
+    assert "± nan" not in printed.lower()
+    assert "none ruined" in printed
+    assert "% of today's membership)" in printed
 
 
 def test_risk_sources(tmp_path):
