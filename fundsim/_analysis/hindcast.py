@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate
 from fundsim._base.seeds import Rng
-from fundsim._base.words import counted, percent, period_word
+from fundsim._base.words import counted, from_to, percent, period_word
 from fundsim._engine.results.periods import label_periods
 from fundsim._engine.running.blocks import Detail
 from fundsim._engine.running.options import Options
@@ -44,7 +44,11 @@ _FIGURES = {
     "covered_per_hour": "Coverage for each hour",
 }
 _DRAWS, _FEWEST_PATHS, _MOST_PATHS = 3 * 10**7, 200, 4000
-_CLOSE = {"hours": 0.03, "covered_per_hour": 0.02}  # or three times a fund's own luck, if more
+# Misses that matter to the reserve. Hours bring their own income, so a miss in them matters less.
+_MATTERS = {"hours": 0.03, "covered_per_hour": 0.01}
+_BEYOND_LUCK = 2.5  # standard deviations: on either of two figures, about one sound fund in 30
+
+Standing = Literal["close", "unclear", "off"]
 
 
 class Miss(NamedTuple):
@@ -89,15 +93,23 @@ class Hindcast(Displayed):
     @property
     def advice(self) -> str:
         """What the misses say, in words."""
-        best, span = self.best, f"{self.periods[0]} to {self.periods[-1]}"
-        text = f"The {best} model forecast {span} best."
-        if not was_close(self, best):
+        best, standing = self.best, standing_of(self, self.best)
+        text = f"The {best} model forecast {from_to(self.periods[0], self.periods[-1])} best."
+        if standing == "off":
             return (
                 f"{text} But even it missed by more than members' luck explains. Look for a trend, "
                 "a boom or slump, or missing reports, and allow for growth and an economy."
             )
-        if best != "projected" and was_close(self, "projected"):
-            text += " The projected model was close too, and alone follows leavers and joiners."
+        if standing == "unclear":
+            text += (
+                " It missed by enough to matter to the reserve, but in a fund of this size that "
+                "cannot be told from members' luck."
+            )
+        if best != "projected" and standing_of(self, "projected") != "off":
+            text += (
+                " The projected model's misses are small or within luck too, and it alone follows "
+                "leavers and joiners."
+            )
         return text
 
     def to_frame(self) -> pd.DataFrame:
@@ -138,14 +150,18 @@ class Hindcast(Displayed):
         rows = [(model.title(), *map(shown, row.values())) for model, row in self._misses.items()]
         span = counted(len(self.periods), period_word(self.history.periods_per_year))
         notes = (self.advice, *self.notes, f"Seed {self.seed}. ± is one standard error.")
-        title = f"Forecasts of the last {span}, made without them: how far each is over the real"
+        title = f"Forecasts of {span} held out: how far each is over the real"
         return Summary(title, rows, ("", *_FIGURES.values()), notes)
 
 
-def was_close(result: Hindcast, model: str) -> bool:
-    """Whether a model's misses are small, or no more than members' luck explains."""
+def standing_of(result: Hindcast, model: str) -> Standing:
+    """A model is "close" if no miss matters to the reserve, "off" if one that does is beyond
+    members' luck, and "unclear" otherwise. A miss that is NaN counts as beyond it."""
     misses = result._misses[model]
-    return all(abs(misses[n].value) <= max(most, 3 * misses[n].luck) for n, most in _CLOSE.items())
+    large = [misses[n] for n, most in _MATTERS.items() if not abs(misses[n].value) <= most]
+    if not large:
+        return "close"
+    return "unclear" if all(abs(m.value) <= _BEYOND_LUCK * m.luck for m in large) else "off"
 
 
 def hindcast(history: History, rule: Rule, holdout: int | None = None, rng: Rng = None) -> Hindcast:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fundsim._base.display import Summary, summary_of
 from fundsim._base.estimate import Estimate
-from fundsim._base.words import counted, dollars, percent
+from fundsim._base.words import counted, dollars, figure, percent, period_word
 from fundsim._engine.results.simulation import run_of
 from fundsim._engine.running.options import in_closed_form
 from fundsim._report.detail import SOURCES, year_label
@@ -65,10 +65,10 @@ def method(found: Study) -> Iterator[str]:
 
 
 def _main_figures(found: Study) -> Iterator[tuple[str, str]]:
-    run = found.run
+    run, period = found.run, period_word(found.fund.periods_per_year)
     yield "Chance of ruin", percent(run.ruin_probability)
-    if run.time_to_ruin.stderr >= 0:
-        yield "Mean periods to ruin, if ruined", str(run.time_to_ruin)
+    if run.ruin_probability.value:
+        yield f"Mean {period}s to ruin, if ruined", figure(run.time_to_ruin)
     for months, risk in found.below.items():
         yield f"Chance of falling to {months} months of outgo", _risk(risk)
     if run.action_probability:
@@ -85,8 +85,8 @@ def _main_figures(found: Study) -> Iterator[tuple[str, str]]:
         if remedy.lever.name == RULE:
             yield "Its change in members covered", str(remedy.covered_change)
     if last := found.last_year:
-        for figure in last.hindcast.misses[last.model]:
-            yield f"Hindcast's miss in {figure.replace('_', ' ')}", percent(last.miss(figure))
+        for name in last.hindcast.misses[last.model]:
+            yield f"Hindcast's miss in {name.replace('_', ' ')}", percent(last.miss(name))
 
 
 def _risk(risk: Estimate) -> str:

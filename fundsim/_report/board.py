@@ -1,19 +1,27 @@
 """The first page, in words: it alone should serve a board meeting."""
 
+import re
+import textwrap
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from fundsim._base.estimate import Estimate
 from fundsim._base.words import counted, dollars, listed, percent, period_word, price
+from fundsim._engine.ledger.lives import Lives
+from fundsim._engine.results.run import beside_outgo
 from fundsim._model.doubts import NO_ECONOMY
 from fundsim._model.fund import Fund, terms_of
 from fundsim._report import rounding
-from fundsim._report.detail import SOURCES, omissions, plainly
+from fundsim._report.detail import JUDGEMENTS, SOURCES, omissions, plainly
 from fundsim._report.levers import RATE, RESERVE, RULE
 from fundsim._report.remedies import Remedy, is_within
-from fundsim._report.study import Study
+from fundsim._report.study import LastYear, Study
 
-_MOST_WARNINGS, _MOST_OMISSIONS = 4, 3
+_MOST_OMISSIONS = 3
+# The lines of doubts that a printed page has room for: in its usual type, and in a smaller one.
+# Either way the chart moves to the next page if it must.
+_ROOMY, _MOST_LINES, _LETTERS_A_LINE = 8, 22, 105
+_LATER = "under “Doubts about the inputs”"
 _TITLES = {RATE: "Contribution rate", RULE: "Eligibility rule", RESERVE: "Reserve"}
 
 
@@ -35,6 +43,21 @@ class Option(NamedTuple):
     cost: str
 
 
+class Doubts(NamedTuple):
+    """A paragraph for each warning, and one of `notes` for the lesser doubts."""
+
+    warnings: list[str]
+    notes: str
+
+    @property
+    def lines(self) -> int:
+        return sum(-(-len(text) // _LETTERS_A_LINE) for text in (*self.warnings, self.notes))
+
+    @property
+    def crowded(self) -> bool:
+        return self.lines > _ROOMY
+
+
 def event(fund: Fund) -> str:
     """What ruin is, to follow "the chance that"."""
     if not fund.floor:
@@ -46,7 +69,7 @@ def event(fund: Fund) -> str:
 def verdict(found: Study) -> Verdict:
     run, target = found.run, percent(found.target)
     risk, when = run.ruin_probability, rounding.deadline(found.calendar, run.horizon)
-    just = "just " * (rounding.chance(risk) == target)
+    just = "just " * (rounding.chance(risk).removeprefix("about ").replace(".0%", "%") == target)
     if is_within(risk, found.target):
         standing, judgement = "within", f"That is {just}within the target of {target}."
     elif is_within(risk, found.target, errors=-2):
@@ -76,6 +99,20 @@ def facts(found: Study) -> Iterator[tuple[str, str]]:
         yield rounding.chance(acting), "chance that the trustees must step in, as is assumed"
 
 
+def outgo_note(found: Study) -> str:
+    """What the months of outgo leave out, if anything."""
+    fund, flows = found.fund, found.flows
+    if not (other := beside_outgo(fund)):
+        return ""
+    note = f"Months of outgo leave out {listed(other)}, though the forecast counts them."
+    if fund.injured:
+        benefits = Lives(fund.injured, 1, fund.periods_per_year).mean()[0]
+        monthly = (flows.outgo[0] + benefits) * fund.periods_per_year / 12
+        if months := rounding.months(fund.reserve, monthly):
+            note += f" With those benefits, today's reserve is {months} of payments."
+    return note
+
+
 def options(found: Study) -> Iterator[Option]:
     """Today's row, and then one for each lever."""
     run, covered = found.run, found.run.average_covered_mean
@@ -97,8 +134,35 @@ def options(found: Study) -> Iterator[Option]:
         yield Option(_TITLES[name], setting, aside, chance, rounding.members(after), cost)
 
 
-def warnings(found: Study) -> Iterator[str]:
-    """What could make the figures wrong, or calls for action whatever they are."""
+def doubts(found: Study) -> Doubts:
+    """Every doubt. If they are too many for the page, the lesser ones give way, and then the
+    warnings are shortened; but none of those is dropped."""
+    cautions, findings = found.engines.cautions, list(_findings(found))
+    grave = [each for each in cautions if each.category or each.topic == NO_ECONOMY]
+    warnings, notes = plainly(grave), plainly(each for each in cautions if each not in grave)
+    for lesser in (" ".join(notes), f"There are lesser doubts {_LATER}." * bool(notes)):
+        if (whole := Doubts(findings + warnings, lesser)).lines <= _MOST_LINES:
+            return whole
+    pointer = f"These warnings are shortened. They are in full {_LATER}."
+    room = (_MOST_LINES - Doubts(findings, pointer).lines) * _LETTERS_A_LINE
+    short = " ".join(_opening(warning, room // len(warnings) - 1) for warning in warnings)
+    return Doubts([*findings, short], pointer)
+
+
+def remarks(found: Study) -> Iterator[str]:
+    """The later pages, in a sentence each."""
+    if found.sources:
+        yield f"The largest source of uncertainty is {SOURCES[found.sources[0].name]}."
+    if not (last := found.last_year):
+        yield "The forecast has not been tried on the fund's own past."
+    elif last.standing != "off":
+        yield _last_year(last)
+    names = [name for name, _ in omissions(found.fund)]
+    yield f"Among the risks left out are {listed(names[:_MOST_OMISSIONS])}."
+
+
+def _findings(found: Study) -> Iterator[str]:
+    """What the study found that could make its figures wrong, or that calls for action."""
     engines, earned, reserve = found.engines, found.run.earned_cost, found.fund.reserve
     if earned and earned > reserve:
         yield (
@@ -111,26 +175,22 @@ def warnings(found: Study) -> Iterator[str]:
             "These figures come from a quick method that is wrong for this fund. Following every "
             f"member gives a chance of {rounding.chance(check.exact.ruin_probability)}."
         )
-    doubts = plainly(each for each in engines.cautions if each.category or each.topic == NO_ECONOMY)
-    yield from doubts[:_MOST_WARNINGS]
-    if doubts[_MOST_WARNINGS:]:
-        yield "There are more warnings, under “Doubts about the inputs” and “Risks left out”."
+    if found.last_year and found.last_year.standing == "off":
+        yield _last_year(found.last_year)
 
 
-def remarks(found: Study) -> Iterator[str]:
-    """The later pages, in a sentence each."""
-    if found.sources:
-        yield f"The largest source of uncertainty is {SOURCES[found.sources[0].name]}."
-    if last := found.last_year:
-        hours, covered = (rounding.miss(last.miss(name)) for name in ("hours", "covered"))
-        yield (
-            f"Tried on the fund's own last year, the forecast was {hours} on hours and {covered} "
-            f"on members covered{', which is more than luck explains' * (not last.close)}."
-        )
-    else:
-        yield "The forecast has not been tried on the fund's own past."
-    names = [name for name, _ in omissions(found.fund)]
-    yield f"Among the risks left out are {listed(names[:_MOST_OMISSIONS])}."
+def _last_year(last: LastYear) -> str:
+    hours, per_hour = (rounding.miss(last.miss(name)) for name in ("hours", "covered_per_hour"))
+    return (
+        f"Tried on the fund's own last year, the forecast was {hours} on hours and {per_hour} on "
+        f"the coverage that each hour earns. {JUDGEMENTS[last.standing]}"
+    )
+
+
+def _opening(text: str, letters: int) -> str:
+    """As many whole sentences as fit, or else as many words."""
+    sentences = re.match(rf".{{0,{max(letters - 1, 0)}}}\.(?= |$)", text)
+    return sentences[0] if sentences else textwrap.shorten(text, max(letters, 1), placeholder="…")
 
 
 def _timing(found: Study) -> str:
@@ -148,8 +208,13 @@ def _timing(found: Study) -> str:
 
 def _setting(lever: str, value: float, fund: Fund) -> str:
     if lever == RATE:
-        return rounding.hourly(value) if value == round(value, 2) else f"${value:,.6g} an hour"
+        return f"{_rate(value)} an hour"
     return dollars(value) if lever == RESERVE else _requirement(fund)
+
+
+def _rate(value: float) -> str:
+    """A rate that is set, and so is not rounded."""
+    return f"${value:,.2f}" if round(value, 6) == round(value, 2) else f"${value:,.6g}"
 
 
 def _requirement(fund: Fund) -> str:
@@ -170,13 +235,11 @@ def _difference(remedy: Remedy, found: Study) -> str:
         return "As today"
     side = "more" if change > 0 else "less"
     if lever.name == RATE:
-        return f"${abs(change):,.2f} {side} than today"
+        return f"{_rate(abs(change))} {side} than today"
     if lever.name == RULE:
         share = abs(change) / lever.today if lever.today else 0
         size = f"{share:.0%} " if share >= 0.01 else "slightly " * bool(share)
         beyond = "; a looser rule was not tried" * (remedy.value == lever.low)
         return f"{size}{side} work than today{beyond}".capitalize()
     months = rounding.months(remedy.value, found.monthly_outgo[0])
-    return f"{rounding.money(abs(change))} {side} than today" + f"; {months} of outgo" * bool(
-        months
-    )
+    return f"{dollars(abs(change))} {side} than today" + f"; {months} of outgo" * bool(months)

@@ -8,7 +8,7 @@ from fundsim._base.cautions import Caution
 from fundsim._base.display import Summary
 from fundsim._base.errors import ApproximationWarning
 from fundsim._base.words import listed
-from fundsim._model.doubts import NO_ECONOMY
+from fundsim._engine.results.run import beside_outgo
 from fundsim._model.fund import Fund
 from fundsim._report import rounding
 from fundsim._report.sensitivities import ONLY_LUCK
@@ -22,6 +22,13 @@ SOURCES = {
     "returns": "the return on investments",
     "deaths": "how long injured members live",
 }
+JUDGEMENTS = {
+    "close": "Those misses are small.",
+    "unclear": "A miss of that size matters to the reserve, but one year of this fund's records "
+    "cannot tell it from luck.",
+    "off": "That is more than members' luck explains. A boom, a slump or missing reports can do "
+    "it; if there was none, treat this report's figures with caution.",
+}
 _VERDICTS = {
     "agree": "They agree.",
     "differ": "They differ, so the quick one should not be used for this fund.",
@@ -30,24 +37,21 @@ _VERDICTS = {
 
 
 def year_label(found: Study, year: Year) -> str:
-    calendar = found.calendar
-    if calendar.dated:
-        return calendar.closes(year.last) + " (part)" * (not year.whole)
-    number = -(-year.last // calendar.periods_per_year)
-    return f"Year {number}" + " (part)" * (not year.whole)
+    calendar, number = found.calendar, -(-year.last // found.fund.periods_per_year)
+    label = calendar.closes(year.last) if calendar.dated else f"Year {number}"
+    return label + " (part)" * (not year.whole)
 
 
 def year_by_year(found: Study) -> Summary:
+    others = ["Other payments"] * bool(beside_outgo(found.fund))
+
     def row(year: Year) -> tuple[str, ...]:
-        closing, covered = year.closing, year.covered
-        # Both flows follow the members at work, so they are about as uncertain as coverage is.
-        doubt = covered.stderr / covered.value if covered.value else 0
-        outgo = found.monthly_outgo[year.last - 1]
+        closing, outgo = year.closing, found.monthly_outgo[year.last - 1]
+        amounts = year.income, year.outgo, *[year.other_payments] * len(others), closing
         return (
             year_label(found, year),
-            rounding.members(covered),
-            *(rounding.money(flow, doubt * flow) for flow in (year.income, year.payments)),
-            rounding.money(closing.value, closing.stderr),
+            rounding.members(year.covered),
+            *(rounding.money(amount.value, amount.stderr) for amount in amounts),
             rounding.months(closing.value, outgo, closing.stderr) or "none",
             rounding.money(year.bad_case.value, year.bad_case.stderr),
             rounding.chance(year.risk),
@@ -55,6 +59,7 @@ def year_by_year(found: Study) -> Summary:
 
     header = (
         *("Year to" if found.calendar.dated else "", "Members covered", "Contributions", "Outgo"),
+        *others,
         *("Closing reserve", "In months of outgo", "Reserve in a bad case", "Chance so far"),
     )
     return Summary("", [row(year) for year in years_of(found)], header, list(_year_notes(found)))
@@ -100,17 +105,11 @@ def last_year(found: Study) -> str:
     hours, covered, per_hour = (
         rounding.miss(last.miss(name)) for name in ("hours", "covered", "covered_per_hour")
     )
-    judgement = (
-        "Those misses are small, or no more than members' luck explains."
-        if last.close
-        else "That is more than members' luck explains. A boom, a slump or missing reports can do "
-        "it; if there was none, treat this report's figures with caution."
-    )
     return (
         "The last year of the fund's records was hidden, and forecast from the years before it, "
         f"with no boom or slump. The forecast was {hours} on hours and {covered} on members "
         f"covered. On the coverage that each hour earns, which is what moves the reserve, it was "
-        f"{per_hour}. {judgement}"
+        f"{per_hour}. {JUDGEMENTS[last.standing]}"
     )
 
 
@@ -126,10 +125,6 @@ def two_methods(found: Study) -> str:
         f"quick one that {quick} gives {next(chances)}. {_VERDICTS[check.verdict]} The chance on "
         f"the first page is from the {used}."
     )
-
-
-def doubts(found: Study) -> list[str]:
-    return plainly(each for each in found.engines.cautions if each.topic != NO_ECONOMY)
 
 
 def plainly(cautions: Iterable[Caution]) -> list[str]:
@@ -153,7 +148,7 @@ def omissions(fund: Fund) -> Iterator[tuple[str, str]]:
     if "returns" not in present:
         yield "investment losses", "The reserve earns a fixed rate."
     if "claims" not in present:
-        yield "large claims", "All benefits are insured, so the fund pays only premiums."
+        yield "large claims", "Coverage is insured, so the fund pays premiums and no claims."
     yield "changes in the law", "Nothing forces a change in benefits."
     yield "coverage not earned by hours", "There are no self-payments, retirees or reciprocity."
 
@@ -161,12 +156,18 @@ def omissions(fund: Fund) -> Iterator[tuple[str, str]]:
 def _year_notes(found: Study) -> Iterator[str]:
     yield (
         "The figures are averages over all the simulated futures, which go on even if the money "
-        "runs out. The reserve includes interest. One future in 20 is worse than the bad case."
+        "runs out. Each is rounded to what the simulation can tell, so they may not add up. The "
+        "reserve includes interest. One future in 20 is worse than the bad case."
     )
+    counts = listed(["premiums", *["expected claims"] * bool(found.fund.claims), "expenses"])
+    meaning = f"Outgo is {counts}, and its months are counted at the rate at the year's end."
+    if other := beside_outgo(found.fund):
+        meaning += f" It leaves out {listed(other)}, which are the other payments."
+    yield meaning
     if even := found.break_even:
         today = rounding.hourly(parameters.value_of(found.fund, "contribution_rate"))
         yield (
-            f"Contributions would just pay for the expected outgo at "
+            f"Contributions would just pay for all the expected costs at "
             f"{rounding.hourly(even.value, even.stderr)}, against {today} today."
         )
     if earned := found.run.earned_cost:

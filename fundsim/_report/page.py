@@ -59,7 +59,8 @@ def _page(found: Study) -> str:
         event=board.event(found.fund),
         verdict=board.verdict(found),
         facts=board.facts(found),
-        warnings=board.warnings(found),
+        outgo_note=board.outgo_note(found),
+        first_doubts=board.doubts(found),
         options=board.options(found),
         remarks=board.remarks(found),
         years=detail.year_by_year(found),
@@ -67,7 +68,7 @@ def _page(found: Study) -> str:
         sensitivities=detail.sensitivities(found),
         two_methods=detail.two_methods(found),
         last_year=detail.last_year(found),
-        doubts=detail.doubts(found),
+        doubts=detail.plainly(found.engines.cautions),
         omissions=detail.omissions(found.fund),
         assumptions=assumptions_of(found.fund),
         method=appendix.method(found),
@@ -82,4 +83,5 @@ def _scope(found: Study) -> str:
     scope = f"{counted(found.fund.workers, 'member')} over {rounding.span(calendar, horizon)}"
     if not calendar.dated:
         return scope
-    return f"{scope}, from {calendar.opens(1)} to {calendar.closes(horizon)}"
+    first, last = calendar.opens(1), calendar.closes(horizon)
+    return f"{scope}, {first}" if first == last else f"{scope}, from {first} to {last}"

@@ -1,5 +1,6 @@
 """The figures behind a report, all on one seed."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
@@ -8,12 +9,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from fundsim._analysis import parameters
-from fundsim._analysis.hindcast import Hindcast, quiet_hindcast, was_close
+from fundsim._analysis.hindcast import Hindcast, Standing, quiet_hindcast, standing_of
 from fundsim._analysis.sources import sources_of, sources_table
-from fundsim._analysis.sweep import run_groups
+from fundsim._analysis.sweep import risk_of, run_groups
 from fundsim._base.arrays import Floats
 from fundsim._base.errors import InputError
-from fundsim._base.estimate import Estimate, Proportion
+from fundsim._base.estimate import Estimate
 from fundsim._engine.results.run import Flows
 from fundsim._engine.results.simulation import Simulation, run_of
 from fundsim._engine.running.blocks import Detail
@@ -45,7 +46,7 @@ class LastYear(NamedTuple):
 
     hindcast: Hindcast
     model: str
-    close: bool
+    standing: Standing
 
     def miss(self, figure: str) -> Estimate:
         results = self.hindcast.misses, self.hindcast.misses_stderr
@@ -86,7 +87,7 @@ class Study:
 
     @property
     def monthly_outgo(self) -> Floats:
-        return self.flows.outgo * self.fund.periods_per_year / 12
+        return run_of(self.run).monthly_outgo
 
     @property
     def break_even(self) -> Estimate | None:
@@ -103,13 +104,15 @@ class Study:
 
 
 class Year(NamedTuple):
-    """Means over a year, or over the part of one that ends the horizon; and figures at its end."""
+    """Means over a year, or over the part of one that ends the horizon; and figures at its end.
+    `outgo` is the one that months of outgo are counted in."""
 
     last: int
     whole: bool
     covered: Estimate
-    income: float
-    payments: float
+    income: Estimate
+    outgo: Estimate
+    other_payments: Estimate
     closing: Estimate
     bad_case: Estimate
     risk: Estimate
@@ -144,16 +147,24 @@ def years_of(found: Study) -> Iterator[Year]:
     for start in range(0, run.horizon, year):
         part, t = slice(start, start + year), min(start + year, run.horizon) - 1
         risk, error = run.ruin_curve[t], run.ruin_curve_stderr[t]
+        # A mean's error is at most the mean of its terms' errors.
+        covered = Estimate(run.covered_mean[part].mean(), run.covered_mean_stderr[part].mean())
+        income, payments, outgo = (flow[part].sum() for flow in found.flows)
+        # Flows have no errors of their own. They follow the members at work, and what the year
+        # adds to the reserve's error stands for that of prices, claims and deaths.
+        doubt = covered.stderr / covered.value if covered.value else 0
+        earlier = run.reserve_mean_stderr[start - 1] if start else 0
+        added = math.sqrt(max(run.reserve_mean_stderr[t] ** 2 - earlier**2, 0))
         yield Year(
             last=t + 1,
             whole=t + 1 - start == year,
-            # A mean's error is at most the mean of its terms' errors.
-            covered=Estimate(run.covered_mean[part].mean(), run.covered_mean_stderr[part].mean()),
-            income=found.flows.income[part].sum(),
-            payments=found.flows.payments[part].sum(),
+            covered=covered,
+            income=Estimate(income, doubt * income),
+            outgo=Estimate(outgo, max(doubt * outgo, added)),
+            other_payments=Estimate(payments - outgo, added),
             closing=Estimate(run.reserve_mean[t], run.reserve_mean_stderr[t]),
             bad_case=Estimate(found.bands[0, t], found.bands_stderr[0, t]),
-            risk=_share(risk, error, run.paths),
+            risk=risk_of(risk, error, run.paths),
         )
 
 
@@ -188,7 +199,7 @@ def _sources(engine: Engine) -> list[Source]:
         Source(
             row["source"],
             Estimate(row["variance_share"], row["variance_share_stderr"]),
-            _share(row["ruin_without"], row["ruin_without_stderr"], run.paths),
+            risk_of(row["ruin_without"], row["ruin_without_stderr"], run.paths),
         )
         for row in table.to_dict("records")
         if not np.isnan(row["variance_share"])
@@ -206,9 +217,4 @@ def _last_year(fund: Fund, options: Options) -> LastYear | None:
         return None
     if np.isnan(list(result.misses[model].values())).any():
         return None
-    return LastYear(result, model, was_close(result, model))
-
-
-def _share(value: float, stderr: float, paths: int) -> Estimate:
-    """A share of none or all has no standard error, but it still has an interval."""
-    return Estimate(value, stderr) if 0 < value < 1 else Proportion.of(round(value * paths), paths)
+    return LastYear(result, model, standing_of(result, model))

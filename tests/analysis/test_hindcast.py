@@ -1,11 +1,14 @@
 """Forecasts of held-out periods."""
 
+import re
+
 import numpy as np
 import pytest
 import trades
 from trades import BANK, LOOKBACK, Trade
 
 import fundsim as fs
+from fundsim._analysis.hindcast import Miss
 
 HISTORY = Trade(jobs=400, turnover=0.15, winter=0.3, last="2026-02").history(48)
 
@@ -72,3 +75,19 @@ def test_short_histories():
     assert "No projected forecast" in repr(result)
     with pytest.raises(fs.InputError, match="needs a year before them"):
         fs.hindcast(HISTORY, BANK, holdout=40)
+
+
+@pytest.mark.parametrize(
+    ("miss", "luck", "words"),
+    [
+        (0.008, 0.002, "best.$"),
+        (0.03, 0.02, "enough to matter to the reserve, but .* cannot be told from members' luck"),
+        (-0.058, 0.02, "more than members' luck explains"),
+        (0.018, 0.004, "more than members' luck explains"),
+    ],
+)
+def test_a_miss_is_judged_by_its_size_and_by_luck(miss, luck, words):
+    misses = {"hours": Miss(0, 0, luck), "covered_per_hour": Miss(miss, 0, luck)}
+    result = fs.Hindcast(HISTORY, BANK, 1, ("2025",), (), {"projected": misses}, {}, {})
+    assert re.search(words, result.advice)
+    assert "forecast 2025 best" in result.advice

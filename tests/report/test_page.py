@@ -11,6 +11,7 @@ from funds import made_up_history, seasonal
 from matplotlib.figure import Figure
 
 import fundsim as fs
+from fundsim._base.cautions import Caution
 from fundsim._report import charts
 
 pytestmark = pytest.mark.filterwarnings("ignore::fundsim.FundsimWarning")
@@ -45,7 +46,7 @@ def report(tmp_path, monkeypatch):
         file = tmp_path / "r.html"
         run = fs.write_report(fund, horizon, file, **{"paths": 400, "rng": 9} | options)
         source = file.read_text("utf-8")
-        parts = re.split(r'<div id="\w+">', source)[1:]
+        parts = re.split(r'<div id="\w+"[^>]*>', source)[1:]
         words = [" ".join(html.unescape(re.sub(r"<[^>]*>", " ", p)).split()) for p in parts]
         assert not OUR_WORDS.search(" ".join(words[:2]).replace(NAME, ""))
         return Report(run, source, *words)
@@ -128,6 +129,29 @@ def test_a_real_fund_has_dates_its_hindcast_and_its_doubts(report, monkeypatch):
     assert "Investment losses." in page.later_pages
     assert page.source.count('<img src="data:image/png;base64,iVBOR') == 3
     assert "987-65" not in page.source
+
+
+def test_the_years_outgo_is_the_one_that_months_are_counted_in(report):
+    lives = LIVES.replace(benefit=20_000)
+    fund = SMALL.replace(rule=fs.Lookback(0, 3), premium=1000, injured=lives, reserve=1_284_000)
+    page = report(fund, 12)
+    assert "20.0 months of outgo in reserve today" in page.first_page  # of $64,200 each
+    assert "leave out injured members' benefits" in page.first_page
+    assert "today's reserve is 12.4 months of payments" in page.first_page
+    assert re.search(r"Year 1 60 \$[\d,]+ \$770,000 \$4[56]\d,000 ", page.later_pages)
+    assert "Months of outgo leave out injured members' benefits" in repr(page.run)
+
+
+@pytest.mark.parametrize("count", [6, 30])
+def test_every_warning_reaches_the_first_page(report, monkeypatch, count):
+    texts = [f"Doubt {i} is grave. {'It has a long story. ' * 8}".strip() for i in range(count)]
+    cautions = [Caution(text, text) for text in texts] + [Caution("", "A lesser one.", None)]
+    monkeypatch.setattr("fundsim._report.engines.cautions_of", lambda *_: cautions)
+    page = report(SMALL, 3)
+    assert all(f"Doubt {i} is grave." in page.first_page for i in range(count))
+    assert all(text in page.later_pages for text in texts)
+    assert (texts[-1] in page.first_page) == ("A lesser one." in page.first_page) == (count == 6)
+    assert len(page.first_page) < 4000
 
 
 def test_a_slump_that_helps_the_fund_is_explained(report):
