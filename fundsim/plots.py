@@ -173,16 +173,20 @@ def risk_sources(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     names = [canvas.literal(_SOURCES.get(source, str(source))) for source in rows["source"]]
     error = _Z95 * rows["variance_share_stderr"]
     bars = ax.barh(names, rows["variance_share"], xerr=error, color=canvas.COLOURS[0], capsize=3)
-    risks = [f"risk without it: {risk:.1%}" for risk in rows["ruin_without"]]
+    risks = [f"risk without it: {_chance(risk)}" for risk in rows["ruin_without"]]
     ax.bar_label(bars, risks, padding=6, fontsize="small")
     whole = table.attrs.get("ruin_probability", {}).get("value")
-    aside = "" if whole is None else f"\n(the risk with every source is {whole:.1%})"
+    aside = "" if whole is None else f"\n(the risk with every source is {_chance(whole)})"
     ax.set_xlabel(f"Share of the last reserve's variance, with 95% bars{aside}")
     low, high = ax.get_xlim()
     ax.set_xlim(low, high + 0.4 * (high - low))  # room for the labels
     ax.grid(visible=False, axis="y")
     canvas.in_percent(ax.xaxis)
     return ax
+
+
+def _chance(risk: float) -> str:
+    return f"{100 * risk:.2g}%" if 0 < risk < 0.001 else f"{risk:.1%}" if risk else "none seen"
 
 
 def _swept(table: pd.DataFrame, *needed: str) -> list[str]:

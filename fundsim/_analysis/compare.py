@@ -13,7 +13,7 @@ from fundsim._base.cautions import Caution, announce, note
 from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.estimate import Difference, Estimate, sample_mean, widened
 from fundsim._base.seeds import Rng
-from fundsim._base.words import figure, percent
+from fundsim._base.words import percent
 from fundsim._engine.results.periods import span_in_words
 from fundsim._engine.results.run import Run
 from fundsim._engine.results.simulate import simulate_plan
@@ -96,7 +96,7 @@ class Comparison(Displayed):
         run, (risks, covered) = self.before, self._figures().values()
         rows = [
             ("Chance of ruin", *map(percent, risks)),
-            ("Members covered", *map(figure, covered)),
+            ("Members covered", *map(str, covered)),
         ]
         span, other = self._spans()
         if span != other:

@@ -12,6 +12,8 @@ from fundsim._base.arrays import Bools, Floats
 from fundsim._base.beta_quantile import beta_quantile
 from fundsim._base.display import json_ready
 
+NO_ERROR = "error unknown"
+
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
@@ -50,6 +52,8 @@ class Estimate:
         return f"{self.value:{spec}} ± {self.stderr:{spec}}"
 
     def __repr__(self) -> str:
+        if math.isnan(self.stderr) and not math.isnan(self.value):
+            return f"{self.value:,.6g} ({self.note or NO_ERROR})"
         if 0 < self.stderr < math.inf:
             decimals = max(0, 1 - math.floor(math.log10(self.stderr)))
             text = format(self, f",.{decimals}f" if decimals < 10 else ".3g")

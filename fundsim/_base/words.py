@@ -3,10 +3,9 @@
 import math
 from collections.abc import Iterable
 
-from fundsim._base.estimate import Estimate, Proportion
+from fundsim._base.estimate import NO_ERROR, Estimate, Proportion
 
 _PERIODS = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week", 365: "day"}
-_NO_ERROR = "error unknown"
 
 
 def period_word(periods_per_year: int) -> str:
@@ -26,13 +25,6 @@ def from_to(first: str, last: str) -> str:
     return first if first == last else f"{first} to {last}"
 
 
-def figure(estimate: Estimate) -> str:
-    """An estimate as it prints itself, but with no error where none could be measured."""
-    if math.isnan(estimate.value) or not math.isnan(estimate.stderr):
-        return str(estimate)
-    return f"{estimate.value:,.6g} ({estimate.note or _NO_ERROR})"
-
-
 def price(amount: float) -> str:
     """An input, with its cents if it has any."""
     return f"${amount:,.0f}" if amount == round(amount) else f"${amount:,.2f}"
@@ -41,7 +33,7 @@ def price(amount: float) -> str:
 def dollars(amount: float | Estimate) -> str:
     if isinstance(amount, Estimate):
         if math.isnan(amount.stderr):
-            return dollars(amount.value) + f" ({_NO_ERROR})" * (not math.isnan(amount.value))
+            return dollars(amount.value) + f" ({NO_ERROR})" * (not math.isnan(amount.value))
         cents = abs(amount.value) < 10_000 and amount.stderr < 10
         return f"{_money(amount.value, cents)} ± {_money(amount.stderr, cents)}"
     return _money(amount, abs(amount) < 100 and amount != round(amount))
@@ -61,7 +53,7 @@ def percent(share: float | Estimate, brief: bool = False) -> str:
     if math.isnan(share.value):
         return "NaN"
     if math.isnan(share.stderr):
-        return f"{percent(share.value)} ({_NO_ERROR})"
+        return f"{percent(share.value)} ({NO_ERROR})"
     value, stderr = 100 * share.value, 100 * share.stderr
     decimals = max(0, 1 - math.floor(math.log10(stderr))) if stderr > 0 else 2
     return f"{value:.{decimals}f}% ± {stderr:.{decimals}f}%"

@@ -15,7 +15,7 @@ from fundsim._analysis import parameters
 from fundsim._analysis.sweep import risk_of
 from fundsim._base import checks, limits, machine
 from fundsim._base.display import Summary, document
-from fundsim._base.words import counted, figure, percent, period_word
+from fundsim._base.words import counted, percent, period_word
 from fundsim._cli import records
 from fundsim._cli.common import (
     FILE,
@@ -164,10 +164,10 @@ def sweep(axes: tuple[str, ...], as_json: bool, output: Path | None, **given: An
         (
             *(f"{row[name]:,.10g}" for name in names),
             _risk_in_words(row["ruin_probability"], row["ruin_stderr"], paths),
-            figure(fs.Estimate(row["time_to_ruin"], row["time_to_ruin_stderr"]))
+            str(fs.Estimate(row["time_to_ruin"], row["time_to_ruin_stderr"]))
             if row["ruin_probability"]
             else "none ruined",
-            figure(fs.Estimate(row["average_covered_mean"], row["average_covered_mean_stderr"])),
+            str(fs.Estimate(row["average_covered_mean"], row["average_covered_mean_stderr"])),
             *(_risk_in_words(row[name], row["action_stderr"], paths) for name in acts),
         )
         for row in table.to_dict("records")

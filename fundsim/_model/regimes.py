@@ -32,7 +32,7 @@ def like_the_last(years: Floats) -> Bools:
     of it at work as of the last. Only those who saw it through count, so layoffs and hiring do not.
     """
     at_work = years > 0
-    lately = at_work[:, :, -max(years.shape[2] // 4, 1) :].any(axis=2)
+    lately = np.asarray(at_work[:, :, -max(years.shape[2] // 4, 1) :].any(axis=2))
     through, periods = lately[:, :-1] & lately[:, 1:], at_work[:, 1:].sum(axis=2)
     count = np.maximum(through.sum(axis=0), 1)
     mean = (periods * through).sum(axis=0) / count

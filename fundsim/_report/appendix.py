@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fundsim._base.display import Summary, summary_of
 from fundsim._base.estimate import Estimate
-from fundsim._base.words import counted, dollars, figure, percent, period_word
+from fundsim._base.words import counted, dollars, percent, period_word
 from fundsim._engine.results.simulation import run_of
 from fundsim._engine.running.options import in_closed_form
 from fundsim._report.detail import SOURCES, year_label
@@ -68,7 +68,7 @@ def _main_figures(found: Study) -> Iterator[tuple[str, str]]:
     run, period = found.run, period_word(found.fund.periods_per_year)
     yield "Chance of ruin", percent(run.ruin_probability)
     if run.ruin_probability.value:
-        yield f"Mean {period}s to ruin, if ruined", figure(run.time_to_ruin)
+        yield f"Mean {period}s to ruin, if ruined", str(run.time_to_ruin)
     for months, risk in found.below.items():
         yield f"Chance of falling to {months} months of outgo", _risk(risk)
     if run.action_probability:

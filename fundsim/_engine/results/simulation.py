@@ -14,7 +14,7 @@ from fundsim._base.arrays import Floats, Ints
 from fundsim._base.display import Displayed, Summary, document
 from fundsim._base.errors import InputError
 from fundsim._base.estimate import Estimate, Proportion, widened
-from fundsim._base.words import counted, dollars, figure, listed, percent, period_word
+from fundsim._base.words import counted, dollars, listed, percent, period_word
 from fundsim._engine.results.earned import earned_cost
 from fundsim._engine.results.periods import by_period_frame, label_periods, span_in_words
 from fundsim._engine.results.run import Run, beside_outgo
@@ -201,9 +201,9 @@ class Simulation(Displayed):
                 f"Chance of ruin within {span_in_words(calendar, self.horizon)}",
                 percent(self.ruin_probability),
             ),
-            (f"Mean {period}s to ruin, if ruined", figure(self.time_to_ruin)),
+            (f"Mean {period}s to ruin, if ruined", str(self.time_to_ruin)),
             *self._policy_rows(),
-            ("Members covered, on average", f"{figure(covered)} ({share})"),
+            ("Members covered, on average", f"{covered} ({share})"),
             ("Opening reserve", opening),
             ("Closing reserve, mean", closing),
             ("Closing reserve, standard deviation", dollars(run.closing_sd())),
