@@ -170,6 +170,16 @@ def test_extreme_but_valid_funds_give_finite_figures(changes, method, projected)
         assert np.isfinite(fs.moments(fund, 9).to_frame()).all(axis=None)
 
 
+def test_a_bank_that_lasts_for_more_periods_than_a_float_can_count():
+    rule = fs.HourBank(charge=5e-324, cap=1e-9, initial=1)
+    fund = fs.Fund.from_history(RECORD, rule=rule, contribution_rate=0, premium=0, reserve=0)
+    assert fs.simulate(fund, 9, paths=2, rng=1).covered_mean.min() > 0
+
+
+def test_a_class_given_for_a_function_is_described_as_one():
+    assert fs.NormalHours(fs.Fund, 1).to_dict()["mean"] == "a function of the period"
+
+
 def spliced(good):
     pieces = st.binary(max_size=4) | st.sampled_from(
         [b"[", b'"', b"=", b"\n", b"{}", b"[]", b"inf", b"-", b",", b";"]

@@ -44,7 +44,7 @@ class Bank(Part):
     def memory(self) -> float:
         if not (self.charge and self.initial and self.cap < math.inf):
             return math.inf
-        return (self.cap / self.charge * (1 + TIE) // 1 + 1) * self.every - 1
+        return (float(np.floor(self.cap / self.charge * (1 + TIE))) + 1) * self.every - 1
 
     @property
     def hours_a_period(self) -> float:
