@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from fundsim._base.arrays import Bools
 from fundsim._base.errors import InputError
 from fundsim._base.reading import PathLike
-from fundsim._files.members import FLAGS, SPOILT_ID
+from fundsim._files.members import FLAGS
 from fundsim._model.opening import Opening
 from fundsim._tables import headings
 
@@ -17,8 +17,16 @@ if TYPE_CHECKING:
     from fundsim._files.roster import Roster
 
 _HEADINGS = {
-    "balance": ("balance", r"(hours?|dollar)?(bank)?balance(hours|hrs)?"),
-    "covered": ("covered",),
+    "balance": (
+        "balance",
+        r"(hours?|dollar)?(bank)?balance(hours|hrs)?",
+        r"(current|ending|closing)(bank)?balance|(hours?|dollar)bank|bank(ed)?(hours|hrs)",
+    ),
+    "covered": (
+        "covered",
+        r"(is|currently)?covered(now|yn|yesno)?|coverage",
+        r"(is)?eligible(yn)?",
+    ),
     "established": ("established",),
 }
 
@@ -64,7 +72,7 @@ def _opening(roster: Roster) -> Opening:
         columns[name] = found[0]
     style = Style(durations=True, dollars=True)
     flagged = roster.text(columns["covered"]).where(lambda text: text.lower() in FLAGS)
-    totals = roster.find_totals(columns["balance"], style, ~flagged)
+    totals = roster.find_totals(columns["balance"], style, ~flagged, vouched=True)
     roster.refuse(totals & flagged, "row {} is a total, yet says whether it is covered; delete it")
     roster.keep_members(list(columns.values()), totals)
     balances = roster.figures(columns.pop("balance"), style, "balance")
@@ -85,10 +93,5 @@ def _flags(roster: Roster, name: str, index: int) -> Bools:
 def _ids(roster: Roster) -> list[str] | None:
     if (ids := roster.ids()) is None:
         return None
-    roster.refuse(~ids.filled(), "row {} has no member; fill it in, or delete the row")
-    roster.refuse(
-        ids.where(SPOILT_ID.fullmatch),
-        "row {} has an error or a rounded number for its member; export the IDs again, as text",
-    )
-    roster.refuse_repeats()
+    roster.check_members(by_year=False)
     return list(ids.cells[ids.codes])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from fundsim._base import checks, limits
@@ -15,11 +16,12 @@ if TYPE_CHECKING:
 
     from fundsim._files.roster import Roster
 
-_WORD = (
-    r"(total|annual|yearly|year|net|plan|member|medical|health|rx|drug|pharmacy|dental|allowed"
-    r"|billed|usd|dollars|in|of|sum|\d{4})"
+_PART = r"(medical|rx|drugs?|pharmacy|dental|vision)"
+_WORD = rf"({_PART}|annual|yearly|year|net|plan|member|health|allowed|billed|usd|in|of|sum|\d{{4}})"
+_MONEY = (
+    r"(claims?|costs?|paid|payments?|amount|amt|incurred|spend(ing)?|expen(se|diture)s?|total"
+    r"|dollars)"
 )
-_MONEY = r"(claims?|costs?|paid|payments?|amount|amt|incurred|spend(ing)?|expen(se|diture)s?|total)"
 _HEADINGS = {
     "column": rf"(?=.*{_MONEY})({_WORD}|{_MONEY}){{1,6}}",
     "weights": r"(survey|sample|sampling|person|member)?(weights?|wt|wgt)",
@@ -60,7 +62,12 @@ def read_claims(
 def _found(role: str, names: dict[str, str | None], cells: list[str]) -> list[int]:
     if (name := names[role]) is not None:
         return headings.named(name, cells)
-    return headings.best([_HEADINGS[role]], [headings.key(cell) for cell in cells])
+    keys = ["" if "#" in cell else headings.key(cell) for cell in cells]  # "# Claims" is a count
+    found = headings.best([_HEADINGS[role]], keys)
+    # Medical Claims beside Rx is only a part of the claims.
+    if any(re.search(_PART, keys[index]) for index in found):
+        return sorted(found + headings.best([_PART], keys))
+    return found
 
 
 def _claims(roster: Roster, names: dict[str, str | None]) -> tuple[Floats, Floats | None]:
@@ -86,8 +93,7 @@ def _claims(roster: Roster, names: dict[str, str | None]) -> tuple[Floats, Float
     roster.refuse(claims < 0, "the amount in row {} is negative; give each member's net total")
     roster.refuse(claims > limits.MONEY, f"the amount in row {{}} is over {limits.MONEY:g}")
     # With a column of years, each of a member's years is one of the sample.
-    if not headings.best([r"\w*(year|yr)"], [headings.key(cell) for cell in roster.headings]):
-        roster.refuse_repeats()
+    roster.check_members(by_year=True)
     if len(used) == 1:
         return claims, None
     weights = roster.figures(used[1], Style(shares=True), "weight")

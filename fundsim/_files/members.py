@@ -14,16 +14,19 @@ _HEADINGS = (
     r"id|idno|idnumber",
     _PERSON,
     rf"{_PERSON}?name",
+    r"(subscriber|claimant|patient|insured)(id|no|number)?",
 )
 _QUESTION = re.compile(rf"{_PERSON} ?\?", re.IGNORECASE)
 
-FLAGS = dict.fromkeys(("1", "y", "yes", "true"), True) | dict.fromkeys(
-    ("0", "n", "no", "false"), False
+_YES, _NO = "y yes true ja oui si sí sim", "n no false nein non não"
+FLAGS = dict.fromkeys([*_YES.split(), "1", "1.0", "t", "covered"], True) | dict.fromkeys(
+    [*_NO.split(), "0", "0.0", "f", "not covered"], False
 )
 # A spreadsheet's error, or a long number that it rounded: either would merge different members.
 SPOILT_ID = re.compile(r"#(ERROR|UNCALCULATED|N/A|REF!|VALUE!|NAME\?|DIV/0!|#+)|\d\.\d{1,5}E\+\d\d")
 _NO_ID = re.compile(
-    r"[yn]|yes|no|true|false|ja|nein|oui|non|s[ií]|[✓✔✗✘☐☑☒]|(in)?active|retire[de]e?|terminated"
+    "|".join([*_YES.split(), *_NO.split()])
+    + r"|[✓✔✗✘☐☑☒]|(un)?checked|(in)?active|retire[de]e?|terminated|[fp]t"
     r"|(full|part)[- ]?time|hourly|salar(y|ied)|(non-?)?(union|exempt|member)|journeyman|apprentice"
     r"|employee|spouse|dependent|contractor|\$[\d,.]+|\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}",
     re.IGNORECASE,

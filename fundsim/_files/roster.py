@@ -8,13 +8,16 @@ import pandas as pd
 from fundsim._base.arrays import Bools, Floats
 from fundsim._base.errors import InputError
 from fundsim._files import members
-from fundsim._tables import headings, numbers, totals
-from fundsim._tables.cells import Column, Table
+from fundsim._tables import headings, numbers
+from fundsim._tables.cells import Column, Table, group
+from fundsim._tables.labels import hints_total, is_name, is_worded, says_total
 from fundsim._tables.sources import Source
+from fundsim._tables.summaries import Summaries
 
 MAX_FILE_BYTES = 2**26
 
 _MOST_LABEL_COLUMNS = 8
+_YEAR = r"(?!.*(birth|hire|join|service))\w*(year|yr)"
 
 _RowTest = Callable[[list[str]], bool]
 
@@ -44,9 +47,25 @@ class Roster:
         if not size:
             raise InputError(missing)
         self.headings, self._separator = table.head[header], table.separator
+        # pandas puts the members' heading on a row of its own, under the others.
+        pairs = list(zip(self.headings, *table.head[header + 1 : header + 2], strict=False))
+        below = [pair[-1] for pair in pairs]
+        if members.member_columns(below) and not any(map(all, pairs)):
+            self.headings, header = list(map(max, pairs)), header + 1
         self._columns = table.body(header, len(self.headings))
         self._rows = np.arange(len(self._columns[0].codes)) + table.first_row + header + 1
-        self._id_columns = members.member_columns(self.headings)
+        self._years = headings.best([_YEAR], list(map(headings.key, self.headings)))[:1]
+        self._id_columns = members.member_columns(
+            [
+                text * (not members.member_columns([text]) or self._may_be_ids(index))
+                for index, text in enumerate(self.headings)
+            ]
+        )
+
+    def _may_be_ids(self, index: int) -> bool:
+        return not members.are_not_ids(
+            cell for cell in self.text(index).cells if not says_total(cell)
+        )
 
     def text(self, index: int) -> Column:
         return self._columns[index].as_text()
@@ -63,35 +82,36 @@ class Roster:
         if rows.any():
             raise InputError(problem.format(self._rows[rows.argmax()]))
 
-    def find_totals(self, index: int, style: numbers.Style, partial: Bools) -> Bools:
-        """The rows that are totals of a column. The `partial` ones lack something of a member's."""
+    def find_totals(
+        self, index: int, style: numbers.Style, partial: Bools, *, vouched: bool = False
+    ) -> Bools:
+        """The rows that are totals of a column. The `partial` ones lack something of a member's.
+
+        If the others are `vouched` for, as by a yes or no, their arithmetic alone proves nothing.
+        """
+        places = [i for i in (*self._id_columns[:1], *range(len(self.headings))) if i != index]
+        texts = [self.text(i) for i in list(dict.fromkeys(places))[:_MOST_LABEL_COLUMNS]]
+        found, likely = np.zeros_like(partial), np.zeros_like(partial)
+        for year in map(self.text, self._years):
+            undated = year.where(lambda text: not any(map(str.isdigit, text)))
+            partial = partial | (undated & (2 * undated.sum() <= len(undated)))
+        for place, text in enumerate(texts):
+            # Beside an ID, a word such as Total may be the name of an employer.
+            telling = partial | (place == 0 or not self._id_columns)
+            if telling.any():
+                found |= telling & text.where(says_total)
+                likely |= telling & text.where(hints_total)
+        if vouched and not (partial | likely).any():
+            return found
+        # Each row stands alone here, whatever its label.
+        cells = texts[0].cells[texts[0].codes] if texts else np.full(len(found), "", object)
+        labels, lanes = Column(cells, np.arange(len(found))), np.zeros(len(found), np.int8)
         column = numbers.prepared(self._columns[index])
-        others = [i for i in range(len(self.headings)) if i != index][:_MOST_LABEL_COLUMNS]
-        texts = [self.text(i) for i in self._id_columns[:1] or others]
-        found = hinted = np.zeros(len(partial), bool)
-        for text in texts:
-            found, hinted = (
-                found | text.where(totals.says_total),
-                hinted | text.where(totals.hints_total),
-            )
-        for text in map(self.text, others) if partial.any() else ():
-            found |= partial & text.where(totals.says_total)
         for reading in numbers.readings(column, style, self._separator):
             values = reading[column.codes, None].clip(-1e15, 1e15)
-            rows = ~found & ~np.isnan(values[:, 0])
-            suspects = rows & (partial | hinted)
-            found |= totals.confirmed(values, rows & ~suspects, suspects, hinted, ())
-            if len(rest := np.flatnonzero(rows & ~found)) > 2:
-                # Each row stands alone here, whatever its label.
-                labels = texts[0].take(rest) if texts else Column.of([""] * len(rest))
-                labels = Column(labels.cells[labels.codes], np.arange(len(rest)))
-                lanes = np.zeros_like(rest)
-                if doubt := totals.unmarked(values[rest], labels, lanes, np.inf):
-                    found[rest[doubt.rows]] = doubt.weight > 1
-                    if doubt.weight == 1:
-                        raise InputError(totals.ADDS_UP.format(self._rows[rest[doubt.rows][0]]))
-            for text in texts[:1]:
-                self.refuse(totals.unexplained(text, values, rows & ~found), totals.DOES_NOT_ADD_UP)
+            if (data := ~found & ~np.isnan(values[:, 0])).any():
+                search = Summaries(values, labels, lanes, texts, np.inf, int(self._rows[0]))
+                found |= search.find(data, partial | likely, likely, ())
         return found
 
     def nameless(self) -> Bools:
@@ -109,9 +129,17 @@ class Roster:
         worded = self.text(used[0]).where(lambda text: " " in text and text[:3].isalpha())
         alone = filled.sum(axis=0) == 1
         note = alone & (worded | ~filled[used].any(axis=0))
-        if self._id_columns:
-            note &= ~self.text(self._id_columns[0]).where(lambda text: text and " " not in text)
         rows = filled.any(axis=0) & ~dropped
+        for ids in map(self.text, self._id_columns[:1]):
+            names = ids.where(is_worded)
+            # Such a line may head a section anywhere, unless it could be a member's name.
+            sure = ids.where(lambda text: ": " in text) | (names[rows].sum() < (~names)[rows].sum())
+            note &= ~ids.where(lambda text: text and " " not in text)
+            rows &= ~(note & names & sure)
+            person = ids.where(
+                lambda text: is_name(text) and text.istitle() and text.count(" ") < 3
+            )
+            note &= ~(person & np.r_[False, (rows & ~note)[:-1]])
         last = np.flatnonzero(rows & ~note).max(initial=-1)
         if not len(kept := np.flatnonzero(rows[: last + 1])):
             raise InputError("there are no members under the headings")
@@ -120,14 +148,24 @@ class Roster:
 
     def ids(self) -> Column | None:
         """Each row's member, if a column names them."""
-        found = [i for i in self._id_columns if not members.are_not_ids(self.text(i).cells)]
-        if len(found) > 1:
+        if len(self._id_columns) > 1:
             raise InputError(
-                f"{headings.listed(found)} could each be the member; rename all but one"
+                f"{headings.listed(self._id_columns)} could each be the member; rename all but one"
             )
-        return self.text(found[0]) if found else None
+        return self.text(self._id_columns[0]) if self._id_columns else None
 
-    def refuse_repeats(self) -> None:
-        if self._id_columns and not members.are_not_ids(self.text(self._id_columns[0]).cells):
-            repeats = pd.Index(self.text(self._id_columns[0]).codes).duplicated() & ~self.nameless()
-            self.refuse(repeats, "row {} has the same member as an earlier row; give each one row")
+    def check_members(self, by_year: bool) -> None:
+        """Refuse a row without a member, or one whose member (and year) is an earlier row's."""
+        if not self._id_columns:
+            return
+        ids = self.text(self._id_columns[0])
+        self.refuse(~ids.filled(), "row {} has no member; fill it in, or delete the row")
+        self.refuse(
+            ids.where(members.SPOILT_ID.fullmatch),
+            "row {} has an error or a rounded number for its member; export the IDs again, as text",
+        )
+        keys = [ids.codes, *(self.text(index).codes for index in self._years if by_year)]
+        self.refuse(
+            pd.Index(group(keys)[0]).duplicated(),
+            "row {} has the same member as an earlier row; give each one row",
+        )

@@ -16,6 +16,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fundsim._base.arrays import Bools
+from fundsim._base.errors import InputError
 
 HEAD_ROWS = 100  # how far down the header may be
 MAX_COLUMNS = 20_000
@@ -26,6 +27,8 @@ ERROR, UNCALCULATED = "#ERROR", "#UNCALCULATED"
 _INVISIBLE = {0xA0: " "} | dict.fromkeys((0xFEFF, 0x200B, 0x200E, 0x200F, 0x2060))
 # Ways to stop a spreadsheet from taking 007 for a number: ="007", =T("007") and '007.
 _GUARDED = re.compile(r"""=(?:T\()?"([^"]*)"\)?|['=](\d[\d-]*)""")
+# Empty text as a formula, and the lines that a report rules under its headings.
+_BLANKS = {'=""', *(mark * length for mark in "-=_" for length in range(2, 40))}
 _SMALL_TABLE = 1024  # a hash table that starts small stays in the cache
 _SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -107,6 +110,10 @@ class Column:
             return self
         return self.recoded(self.codes[rows])
 
+    def few(self, rows: Indices) -> Column:
+        """A few rows as clean text, in a time that does not grow with the column."""
+        return Column(self.cells[self.codes[rows]], np.arange(len(rows))).as_text()
+
     def recoded(self, codes: Indices) -> Column:
         """A column of these codes, with only the cells that they use."""
         used = np.zeros(len(self.cells), bool)
@@ -128,7 +135,7 @@ class Column:
     def stripped(self) -> Column:
         column = self.decoded()
         cells = [cell.strip() if isinstance(cell, str) else cell for cell in column.cells]
-        return Column(np.array(["" if c == '=""' else c for c in cells], object), column.codes)
+        return Column(np.array(["" if c in _BLANKS else c for c in cells], object), column.codes)
 
     def as_text(self) -> Column:
         """The column as clean text, with each distinct text once."""
@@ -145,7 +152,11 @@ class Column:
 
     def where(self, test: Callable[[Any], object]) -> Bools:
         """Which rows hold a cell that passes `test`."""
-        return self._rows(np.fromiter(map(bool, map(test, self.cells)), bool, len(self.cells)))
+        return self._rows(self.passing(test))
+
+    def passing(self, test: Callable[[Any], object]) -> Bools:
+        """Which of the `cells` pass `test`."""
+        return np.fromiter(map(bool, map(test, self.cells)), bool, len(self.cells))
 
     def first(self, chosen: Sequence[bool] | Bools) -> int:
         """The first row that holds one of the chosen cells."""
@@ -155,6 +166,12 @@ class Column:
         if chosen.all() or not chosen.any():
             return np.full(len(self.codes), chosen.any())
         return chosen[self.codes]
+
+
+def refuse(rows: Bools, first_row: int, problem: str) -> None:
+    """Raise a message, in which {} is the number of the first of these rows, if there are any."""
+    if rows.any():
+        raise InputError(problem.replace("{}", str(first_row + rows.argmax()), 1))
 
 
 def group(keys: Iterable[Indices]) -> tuple[Indices, int]:

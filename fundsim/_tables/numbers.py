@@ -27,9 +27,10 @@ _UNSIGNED = {
 # 137:30, pandas' 5 days 17:30:00, 137h 30m, and OpenDocument's PT137H30M00S.
 _DURATION = re.compile(
     r"(?:(\d+) days?,? |pt)?(\d+|[1-9]\d?,\d\d\d)(?::(?=\d\d)| ?h(?:rs?|ours?)? ?)"
-    r"(?:([0-5]?\d)(?: ?m(?:ins?)?)?(?:(?::|(?<=m))([0-5]?\d(?:\.\d+)?)s?)?)?",
+    r"(?:([0-5]?\d)(?: ?m(?:in(?:ute)?s?)?)?(?:(?::|(?<=m))([0-5]?\d(?:\.\d+)?)s?)?)?",
     re.ASCII | re.IGNORECASE,
 )
+_HOURS = re.compile(r"(?<=\d) ?h(?:rs?|ours?)?\.?$", re.IGNORECASE)
 _POWERS = {"%": 2, "‰": 3}
 
 
@@ -51,9 +52,11 @@ def number(cell: Cell, mark: str, style: Style) -> float:
         mark = "."
     text = text.replace("\u2212", "-").replace("\u2013", "-")
     if style.dollars:
-        text = re.sub(r"(US)?\$|USD", "", text, count=1).strip()
-        if text == "-":  # how the accounting format shows 0
-            return 0.0
+        text = re.sub(r"(US)?\$|USD|[€£]", "", text, count=1).strip()
+    if text == "-" and (style.dollars or style.durations):  # how the accounting format shows 0
+        return 0.0
+    if style.durations:
+        text = _HOURS.sub("", text)
     if not (signed := _SIGNED.fullmatch(text)) or not signed.lastgroup:
         return math.nan
     text, sign = signed[signed.lastgroup].strip(), 1 if signed.lastgroup == "plain" else -1

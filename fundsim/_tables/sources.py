@@ -1,6 +1,7 @@
 """Opening a file or a DataFrame. A file's content, not its name, says what kind it is."""
 
 import os
+from collections import Counter
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -87,7 +88,11 @@ def _likeliest_split(text: bytes, likeness: Likeness, one_space: bool) -> Table:
         raise InputError("this is XML, which is not read as a table; save it as xlsx or CSV")
     scored = ((likeness(table), table) for table in delimited.splits(text))
     score, best = max(scored, key=lambda pair: pair[0])
-    for gap in () if score[0] else (grids.WIDE_GAP, grids.ANY_GAP)[: 1 + one_space]:
-        if likeness(aligned := grids.AlignedText(text, gap))[0]:
-            return aligned
-    return best
+    gaps = () if score[0] else (grids.WIDE_GAP, grids.ANY_GAP)[: 1 + one_space]
+    aligned = [table for gap in gaps if likeness(table := grids.AlignedText(text, gap))[0]]
+    # Large figures may leave only one space between two columns, and so make some rows shorter.
+    return max(aligned, key=_rows_of_one_length, default=best)
+
+
+def _rows_of_one_length(table: Table) -> int:
+    return max(Counter(len(cells) for cells in table.head if cells).values())

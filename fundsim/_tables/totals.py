@@ -1,62 +1,18 @@
-"""Knowing totals and subtotals by their words and by their arithmetic.
+"""The arithmetic of totals and subtotals.
 
 `values` has a row of figures for each row of a table, with NaN for a blank.
 """
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fundsim._base.arrays import Bools, Floats
-from fundsim._tables.cells import Cells, Column, Indices
+from fundsim._tables.cells import Indices
 
-ADDS_UP = "row {} adds up other rows, so it may be a total; if it is, label it Total or delete it"
-DOES_NOT_ADD_UP = (
-    "row {} is labelled like a total but does not add up the rows around it; "
-    "delete it or, if it is a member, give it an ID"
-)
-
-_TOTAL = re.compile(
-    r"\W*((grand|sub|report)[- ]?)?totals?\b( ?(hours|hrs|for\b.*|all\b.*|\(.*|:.*|\d{4}))?\W*"
-    r"|.* (sub-?)?totals?:?|(sum|average|avg)\.?:?|all (members|employees|workers|participants)",
-    re.IGNORECASE,
-)
-_HINT = re.compile(
-    r"(?<![a-z])(sub|grand)?(tota(l|ls|les|ux|le|al)|summe|gesamt\w*|sum of)(?![a-z])"
-    r"|^\W*(all|overall|combined|everyone|ttl|tot|ytd)(\W*$| )",
-    re.IGNORECASE,
-)
-_STATISTIC = re.compile(r"(count|mean|median|(max|min)(imum)?|std? ?dev)\W*", re.IGNORECASE)
-_LONGEST_LABEL = 100
 _MOST_PAIRS = 50  # rows that merely equal their neighbours, before a search for subtotals gives up
-
-
-def says_total(text: str) -> bool:
-    """Whether a label can only be that of a total."""
-    return not text.isdigit() and len(text) <= _LONGEST_LABEL and bool(_TOTAL.fullmatch(text))
-
-
-def hints_total(text: str) -> bool:
-    """Whether a label, such as "All" or "Total Comfort Inc", may be a total's or somebody's."""
-    return not text.isdigit() and bool(_HINT.search(text[:_LONGEST_LABEL]))
-
-
-def unexplained(labels: Column, values: Floats, rows: Bools) -> Bools:
-    """Which of the `rows` taken for members are labelled too like a summary to be trusted."""
-    worded = labels.where(lambda t: not t.isdigit() and (hints_total(t) or _STATISTIC.fullmatch(t)))
-    if not (worded := worded & rows).any():
-        return worded
-    others = rows & ~worded
-    if labels.where(lambda text: "9" in _shape(text))[others].sum() > others.sum() / 2:
-        return worded
-    # Among names, Total Comfort may be somebody, if it does not stand out.
-    sums = np.nansum(values, axis=1)
-    larger: Bools = worded & labels.where(hints_total) & (sums > sums[others].max(initial=0))
-    return larger
 
 
 def adds_up(total: ArrayLike, parts: ArrayLike, count: ArrayLike) -> Bools:
@@ -113,96 +69,67 @@ def _block_sizes(values: Floats, parts: Bools, suspects: Bools, key: Indices) ->
     return sizes
 
 
-class Suspicion(NamedTuple):
-    """Rows that add up the others. A `weight` of 0 is no more than chance, and 2 is proof."""
+def balance(values: Floats, rows: Bools, lanes: Indices, times: int) -> bool:
+    """Whether some rows add up the rest so many times over, in each column of each lane."""
+    count = np.bincount(lanes, ~rows & values.any(axis=1))
+    return all(
+        adds_up(np.bincount(lanes, v * rows) / times, np.bincount(lanes, v * ~rows), count).all()
+        for v in values.T
+    )
 
-    rows: Bools
-    weight: int
+
+def sums_within(values: Floats, groups: Indices) -> Bools:
+    """The rows that add up the other rows of their group."""
+    others = np.bincount(groups)[groups] - 1
+    fits = (adds_up(v, np.bincount(groups, v)[groups] - v, others) for v in values.T)
+    found: Bools = np.logical_and.reduce([others > 0, *fits])
+    return found
 
 
-def unmarked(values: Floats, labels: Column, lanes: Indices, most: float) -> Suspicion | None:
-    """The rows, labelled like any other, that are a grand total or a full set of subtotals.
+def guesses(sums: Floats, codes: Indices, width: int, by_row: bool) -> Iterator[tuple[Bools, int]]:
+    """Sets of codes that may be those of totals, with the number of times they count each figure.
 
-    They must add up the rest in each column of each lane, such as a month. Even so, one member may
-    work as much as two others, so the evidence is weighed. No member's figure can exceed `most`.
+    Each of the `sums` is that of a row of `width` figures.
     """
-    sums = values[:, 0] if values.shape[1] == 1 else np.nansum(values, axis=1)
-    if len(sums) < 3 or np.isnan(sums).any():  # the caller refuses a cell that is no number
-        return None
-    for chosen, levels in _guesses(sums, labels, by_row=not lanes.any()):
-        rows, values = chosen[labels.codes], np.nan_to_num(values)
-        count = np.bincount(lanes, ~rows & (sums != 0))
-        if count.max() < 2 or not all(
-            adds_up(
-                np.bincount(lanes, v * rows) / levels, np.bincount(lanes, v * ~rows), count
-            ).all()
-            for v in values.T
-        ):
-            continue
-        size = float((levels * count / np.bincount(lanes, rows & (sums != 0)).clip(1)).max())
-        if (weight := _weigh(values[rows], labels.cells, chosen, size, most)) is not None:
-            return Suspicion(rows, weight)
-    return None
-
-
-def _weigh(own: Floats, labels: Cells, chosen: Bools, size: float, most: float) -> int | None:
-    """The evidence that the chosen labels are totals, each of about `size` members."""
-    shapes = set(map(_shape, labels[~chosen]))
-    strange = shapes.isdisjoint(map(_shape, labels[chosen]))
-    varied = len(np.unique(own[own != 0]))
-    if size <= 1:  # pairs of equal rows, of which either could be the total
-        return 1 if strange and varied > 1 else None
-    subtotals = chosen.sum() > 1 and varied >= 4
-    # An ID like the others speaks for a member, but a name could be an employer's.
-    names = shapes == {"a"} and varied > 1 and (size >= 3 or subtotals)
-    signs = [subtotals, names, size >= 5, size >= 10, own.max() > most / 2, own.max() > most]
-    return 2 * strange + sum(map(int, signs))
-
-
-def _guesses(sums: Floats, labels: Column, by_row: bool) -> Iterator[tuple[Bools, int]]:
-    """Sets of labels that may be totals, with the number of times that they count each figure."""
-    codes = labels.codes
-    by_label = np.bincount(codes, sums, len(labels.cells))
-    top = np.arange(len(by_label)) == by_label.argmax()
-    rest = by_label[~top].sum()
-    if adds_up(by_label.max(), rest, len(sums)):
+    by_code, figures = np.bincount(codes, sums), len(sums) * width
+    top, whole = np.arange(len(by_code)) == by_code.argmax(), by_code.sum()
+    if adds_up(by_code.max(), whole - by_code.max(), figures):
         yield top, 1
-    # A label's consecutive rows, such as its months, are added up as one, unless they are rare.
+    # A code's consecutive rows, such as its months, are added up as one, unless they are rare.
     starts = np.r_[True, codes[1:] != codes[:-1]]
     if not by_row and np.count_nonzero(starts) < 0.9 * len(starts):
         sums, codes = np.add.reduceat(sums, np.flatnonzero(starts)), codes[starts]
     searches = [(sums, codes, np.zeros_like(top), 1)]
-    if adds_up(by_label.max(), rest / 2, len(sums)):
+    if adds_up(by_code.max(), (whole - by_code.max()) / 2, figures):
         searches.insert(0, (sums[~top[codes]], codes[~top[codes]], top, 2))
-    for figures, owners, grand, levels in searches:
+    for line, owners, grand, times in searches:
         for way in (1, -1):
-            if found := _leading_subtotals(figures[::way]):
+            if found := _leading_subtotals(line[::way], figures // len(sums)):
                 chosen = grand.copy()
                 chosen[owners[::way][found]] = True
-                yield chosen, levels
+                yield chosen, times
+    # A summary by employer may follow the members. With few figures, that is too often chance.
+    tail = adds_up(by_code[::-1].cumsum(), whole / 2, figures)[: len(by_code) // 3]
+    if tail.any() and figures > 2 * len(by_code):
+        yield np.arange(len(by_code))[::-1] <= tail.argmax(), 1
 
 
-def _leading_subtotals(figures: Floats) -> list[int]:
-    """Where each group starts, if the figures are all in groups that open with their own sum."""
+def _leading_subtotals(sums: Floats, width: int) -> list[int]:
+    """Where each group starts, if the sums are all in groups that open with their own total."""
     found: list[int] = []
     start, pairs, reach = 0, 0, 64
-    while start < len(figures):
-        if not figures[start]:
+    while start < len(sums):
+        if not sums[start]:
             start += 1
             continue
-        total, running = figures[start], figures[start + 1 : start + reach].cumsum()
-        if start + reach < len(figures) and running[-1] < total + 1:
+        total, running = sums[start], sums[start + 1 : start + reach].cumsum()
+        if start + reach < len(sums) and running[-1] < total + 1:
             reach *= 2
             continue
         size = int(np.abs(running - total).argmin()) + 1 if len(running) else 0
         pairs = pairs + 1 if size == 1 else 0
-        if not size or not adds_up(total, running[size - 1], size) or pairs > _MOST_PAIRS:
+        if not size or not adds_up(total, running[size - 1], size * width) or pairs > _MOST_PAIRS:
             return []
         found.append(start)
         start, reach = start + size + 1, 64
     return found
-
-
-def _shape(label: str) -> str:
-    """A label's pattern, which is "a" for every name, and "a9" for E-1042 or Local 47."""
-    return re.sub(r"[^\W9]+", "a", re.sub(r"\d+", "9", re.sub(r"[\W_]", "", label)))

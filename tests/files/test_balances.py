@@ -33,6 +33,7 @@ def saved(tmp_path):
         CLEAN + "Total,1500.5,\n",
         CLEAN + "Local 47,1500.5,2\n",
         CLEAN + ",1500.5,\n",
+        CLEAN.replace("Balance,Covered", "Hour Bank,Covered (Y/N)").replace("yes", "T"),
     ],
 )
 def test_forms_of_one_table(saved, text):
@@ -46,6 +47,7 @@ def test_a_frame_without_ids():
 
 def test_a_member_whose_balance_is_the_sum_of_the_others_is_kept(saved):
     assert read_balances(saved(CLEAN + "044,1500.5,yes")).members == 4
+    assert read_balances(saved(CLEAN + "PENDING,1500.5,yes")).members == 4
 
 
 @pytest.mark.parametrize(

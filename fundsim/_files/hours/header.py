@@ -11,7 +11,7 @@ from fundsim._tables.headings import best, is_figure, key, named, spread
 
 _MOST_CELLS_SEARCHED = 50_000
 _WIDEST_STACK = 3_000
-_TALLEST = 3  # as pandas saves a pivot table: kinds of hours, months, and the members' heading
+_TALLEST = 4  # as pandas saves a pivot table: kinds of hours, years, months, members' heading
 
 
 class Likeness(NamedTuple):

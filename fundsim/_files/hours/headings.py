@@ -21,8 +21,17 @@ PERIOD = (
 )
 YEAR = (rf"{_WORK}(year|yr|yyyy){_EDGE}|yearworked", r"(plan|fiscal)year")
 
-_KIND = r"(total|work|worked|reported|paid|credited|covered|monthly|quarterly|annual|yearly|noof)"
+_KIND = (
+    r"(total|work|worked|reported|paid|credited|covered|monthly|quarterly|annual|yearly|noof"
+    r"|numberof|actual|man|decimal)"
+)
 _PLAIN_HOURS = re.compile(rf"(sumof)?{_KIND}*(hours?|hrs?){_KIND}*h?(h?mm(ss)?)?")
+_OVERTIME = (
+    r"(ot|overtime|ovt|dt|dot|dbl|double|timeanda?half|extras?|[12]\d?x|x[12]\d?|überstunden"
+    r"|horasextras?|heuressup\w*)"
+)
+# The levels that a pivot table has over its months: a quarter, and a year that is given again.
+_LEVELS = re.compile(r"\b(q|qtr|quarter) ?[1-4] |(?<!\S)(\d{4}) (?=.*\2)")
 _HOURS_WORD = re.compile(r"(?<![a-z])(?:hours|hrs)(?:[ _]?worked)?(?![a-z])")
 _PAY_PERIOD = re.compile(
     r"pay(roll)?(period|per|pd|prd|run|cycle|no|num)|^pp(\d|no|num|$)|week|^wk|fortnight"
@@ -33,8 +42,7 @@ Part = Literal["all", "regular", "extra", "other", "unknown"]
 _PARTS: dict[Part, str] = {
     "all": rf"{_KIND}*",
     "regular": r"(reg|regular|st|straight|std|standard|normal|base|basic|ordinary|rt)(time)?",
-    "extra": r"(ot|overtime|ovt|dt|dot|dbl|double|timeanda?half|hol|holiday|vac|vacation|sick|pto)"
-    r"(time|ot)?(x?\d\d?x?)?",
+    "extra": rf"({_OVERTIME}|hol|holiday|vac|vacation|sick|pto)(time|ot)?(x?\d\d?x?)?",
     "other": r".*(total|all$|sum$|ytd|rate|pay|wage|amount|amt|gross|earn|contrib|due|usd|cost).*",
 }
 
@@ -74,6 +82,10 @@ def part_of(heading: str) -> Part:
     return next((part for part in _PARTS if re.fullmatch(_PARTS[part], words)), "unknown")
 
 
+def is_overtime(heading: str) -> bool:
+    return part_of(heading) == "extra" and bool(re.match(_OVERTIME, key(heading)))
+
+
 def without_hours(heading: str) -> str:
     return _HOURS_WORD.sub("", heading[:LONGEST].casefold()).strip(" _-:()")
 
@@ -84,6 +96,12 @@ def period_in(heading: str) -> tuple[str, str]:
     "Hours Mar-24" gives "mar-24" alone, and "Mar-24 OT" gives "mar-24" and "ot".
     """
     text = without_hours(heading)
+    if (bare := _LEVELS.sub("", text)) != text and periods.unit_of(_split(bare)[0]) == "month":
+        text = bare
+    return _split(text)
+
+
+def _split(text: str) -> tuple[str, str]:
     if periods.unit_of(text):
         return text, ""
     gaps = list(re.finditer(r"[ _]+", text))[:4]

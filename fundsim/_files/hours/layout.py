@@ -1,6 +1,7 @@
 """Settling what each column is for."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -9,7 +10,8 @@ from fundsim._files.hours import headings, periods
 from fundsim._files.hours.header import Header, candidates
 from fundsim._files.hours.options import Options
 from fundsim._tables.cells import MAX_COLUMNS, Table
-from fundsim._tables.headings import is_figure, key, listed
+from fundsim._tables.headings import key, listed
+from fundsim._tables.labels import shape
 
 DATES_NEEDED = (
     "pay periods and weeks are not months, so dates are needed: give period= the heading of a "
@@ -40,6 +42,12 @@ class Layout:
         """The columns that say whose hours a row has, and when."""
         return [index for index in (self.member, self.period, self.year) if index is not None]
 
+    @property
+    def dates(self) -> list[str]:
+        """The period in the heading of each column of hours, if the table is wide."""
+        wide = self.hours if self.period is None else []
+        return [headings.period_in(self.headings[index])[0] for index in wide]
+
     def describe(self, *columns: int) -> str:
         return _describe(self.headings, *columns)
 
@@ -60,13 +68,32 @@ def find_layout(table: Table, options: Options) -> Layout:
     problems = []
     for header in candidates(table, options):
         try:
-            return _layout(table, header, options)
+            return _layout(header, options)
         except InputError as error:
             problems.append(error)
     raise problems[0]
 
 
-def _layout(table: Table, header: Header, options: Options) -> Layout:
+def doubtful_columns(layout: Layout) -> Iterator[tuple[int, str]]:
+    """The unused columns whose headings suggest that they hold hours, with a message for each."""
+    texts, first, dates = layout.headings, layout.hours[0], set(layout.dates)
+    shapes = {shape(texts[index]) for index in layout.hours} - {"a", "9"}
+    beside = {index + step for index in layout.hours for step in (-1, 1)}
+    for index in sorted(set(range(len(texts))) - {*layout.keys, *layout.hours}):
+        text = texts[index]
+        if dates and index in beside and headings.part_of(text) != "other":
+            period, _ = headings.period_in(text)
+            month = periods.unit_of(period) == "month" and not periods.is_part_of_year(period)
+            if period not in dates and (month or shape(text) in shapes):
+                yield index, "may be another period's hours; head it like the others, or delete it"
+        elif not dates and index in beside and key(text) in ("minutes", "mins"):
+            yield index, "may be part of the hours; write 137:30 in one column, or give hours="
+        elif not dates and headings.is_overtime(text) and "total" not in texts[first].casefold():
+            remedy = f"give hours= the heading of one{_OR_SEVERAL}"
+            yield index, f"may or may not be included in {layout.describe(first)}; {remedy}"
+
+
+def _layout(header: Header, options: Options) -> Layout:
     if not header.likeness().roles:
         raise InputError(
             "no header was found; the first row of the table must name its columns, as in "
@@ -79,7 +106,7 @@ def _layout(table: Table, header: Header, options: Options) -> Layout:
         year, hours = _wide_columns(header, options)
     else:
         period, year = _period_columns(header)
-        hours = _hours_columns(header, table.head[header.bottom + 1 :])
+        hours = _hours_columns(header)
     if options.year is not None:
         _only(header, "year")
     layout = Layout(header.top, header.bottom, header.cells, member, period, year, hours)
@@ -168,20 +195,18 @@ def _period_columns(header: Header) -> tuple[int, int | None]:
     return year, None
 
 
-def _hours_columns(header: Header, rows: list[list[str]]) -> list[int]:
+def _hours_columns(header: Header) -> list[int]:
     if "hours" in header.named:
         return [_only(header, "hours", found) for found in header.named["hours"]]
     cells, found = header.cells, header.found["hours"]
     parts = [index for index in found if headings.part_of(cells[index]) != "other"]
     if header.top < header.bottom and parts and _make_a_whole([cells[index] for index in parts]):
         return parts
-    # Hours may or may not include the figures under "OT".
-    if not any("total" in cells[index].casefold() for index in found):
-        figures = {i for row in rows for i, text in enumerate(row[: len(cells)]) if is_figure(text)}
-        kinds = {i for i in figures if headings.part_of(cells[i]) in ("regular", "extra")}
-        overtime = any(re.match("ot|overtime", key(cells[index])) for index in kinds)
-        found = sorted({*found, *(kinds if overtime else ())})
-    hours = _only(header, "hours", found)
+    hours = _only(header, "hours")
+    if re.search(r"h[.,]mm", cells[hours].lower()):
+        raise InputError(
+            f"{_describe(cells, hours)} has minutes after a point; write them as 137:30"
+        )
     if not headings.plainly_hours(cells[hours]):
         raise InputError(
             f"{_describe(cells, hours)} may not be the hours worked in each period; "

@@ -19,12 +19,20 @@ class Stamp(NamedTuple):
 MAX_DISTINCT = 200_000  # spellings and times of day included
 NO_YEAR = "has no year; write it as 2024-03 or 2024-Q1, or add a column headed Year"
 
-# Spelt out, because the calendar module's names follow the locale.
-_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {"sept": 9} | {
-    spelling: number
-    for number, name in enumerate(_NAMES.split(), 1)
-    for spelling in (name, name[:3])
+# English, German, French, Spanish and Dutch, without accents.
+_NAMES = (
+    *("january januar janvier enero januari", "february februar fevrier febrero februari"),
+    *("march marz mrz mars marzo maart mrt", "april avril abril", "may mai mayo mei"),
+    *("june juni juin junio", "july juli juillet juil julio", "august aout agosto augustus"),
+    *("september septembre septiembre", "october oktober octobre octubre"),
+    *("november novembre noviembre", "december dezember decembre diciembre"),
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, None)
+    if name[:length] != "jui"
 }
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _EXCEL_DAYS = range(25_569, 73_051)  # 1970 to 2099; lower, 20241 for 2024-Q1 would pass for one
@@ -35,7 +43,7 @@ _PIECES = {
     "y": r"'?(?P<year>\d{4}|\d\d)",
     "m": r"(?P<month>\d\d?)",
     "mm": r"(?P<month>\d\d)",
-    "name": r"(?P<month>[a-z]{3,9})\.?",
+    "name": r"(?P<month>[a-z]{3,10})\.?",
     "d": r"(?P<day>\d\d?)(?:st|nd|rd|th)?",
     "q": r"(?P<quarter>[1-4])",
     "Q": r"(?:q|qtr|quarter) ?(?P<quarter>[1-4])",
@@ -64,6 +72,7 @@ _FORMS = [
 ]
 _TIME = re.compile(r"[ t]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
 _NUMBER = re.compile(r"(?:(?:period|month|year|fy|cy)[ _]?)?(\d{1,4})", re.ASCII)
+_ACCENTS = re.compile("[\u0300-\u036f]")
 _SERIAL = re.compile(r"(\d{5})(?:\.\d+)?", re.ASCII)
 _PART_OF_YEAR = re.compile(r"\d\d?|(q|qtr|quarter) ?[1-4]", re.ASCII)
 
@@ -94,6 +103,16 @@ def unit(stamp: Stamp) -> str:
     return "year" if stamp.unit == "number" and stamp.ordinal in YEARS else stamp.unit
 
 
+def quarter_of(text: str) -> int:
+    """The quarter that a period opens in, counted from the year 0; 0 if that is not known."""
+    stamp = parse(text, False) or parse(text, True)
+    if stamp is None:
+        return 0
+    return {"month": stamp.ordinal // 3, "quarter": stamp.ordinal}.get(
+        stamp.unit, 4 * stamp.ordinal
+    )
+
+
 def caught_up(text: str, days_behind: int) -> str:
     """A period's text, with a date's serial number counted from 1900."""
     match = _SERIAL.fullmatch(text) if days_behind else None
@@ -107,11 +126,11 @@ def is_part_of_year(text: str) -> bool:
 
 
 def tidy(text: str) -> str:
-    """Lower case, plain digits and single spaces, without the ".0" of a number saved as a float."""
+    """Plain lower case with single spaces, without a footnote's mark or the ".0" of a float."""
     if len(text) > _LONGEST:
         return ""
-    text = " ".join(unicodedata.normalize("NFKC", text).lower().split())
-    return text.replace("\u2013", "-").removesuffix(".0")
+    text = unicodedata.normalize("NFKD", text.rstrip("*†‡¹²³")).lower().replace("\u2013", "-")
+    return " ".join(_ACCENTS.sub("", text).split()).removesuffix(".0")
 
 
 def full_year(digits: str) -> int:

@@ -1,7 +1,8 @@
 """Telling a table's hours from its titles, totals and empty rows."""
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -9,14 +10,19 @@ import numpy as np
 from fundsim._base.arrays import Bools
 from fundsim._base.errors import InputError
 from fundsim._files.hours import amounts, headings, periods
-from fundsim._files.hours.layout import Layout
+from fundsim._files.hours.layout import Layout, doubtful_columns
 from fundsim._files.hours.options import Options
-from fundsim._files.hours.summaries import Summaries, without_total_columns
-from fundsim._files.members import SPOILT_ID
+from fundsim._files.hours.summaries import total_rows, without_total_columns
+from fundsim._files.members import SPOILT_ID, member_columns
 from fundsim._model.history import some
 from fundsim._tables import numbers
-from fundsim._tables.cells import ERROR, UNCALCULATED, Cells, Column, Indices, Table
-from fundsim._tables.totals import says_total
+from fundsim._tables.cells import ERROR, UNCALCULATED, Cells, Column, Indices, Table, refuse
+from fundsim._tables.headings import is_figure
+from fundsim._tables.labels import hints_total, says_total
+
+_DITTO = re.compile(r"""["”〃-]|''|ditto|do\.|same( as above)?""", re.IGNORECASE)
+# Several cells in one, as when a row has the wrong separator.
+_WHOLE_ROW = re.compile(r"[,;|\t].*[,;|\t].*\d|\d\S* +[\d.,:]+$")
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,23 +58,28 @@ def find_entries(table: Table, layout: Layout, options: Options) -> Entries:
     titles = _count_titles(table, layout)
     body = _read_body(table, layout)
     first_row = table.first_row + layout.header + 1
-    data, headers, totals = _sort_by_words(body, layout, first_row)
+    headers = _repeated_headers(table, body, layout, first_row)
+    nameless = ~body[layout.member].filled()
+    totals = np.logical_or.reduce([body[index].where(says_total) for index in layout.keys])
+    totals |= _nameless_totals(body, nameless, options.fill_members)
+    data = ~headers & ~totals
+    if options.hours is None:
+        _refuse_other_hours(body, layout)
     hours = [body[index] for index in layout.hours]
     values = amounts.rough_amounts(hours, options.decimal, table.separator)
     layout, values = without_total_columns(layout, values)
     data &= np.logical_or.reduce([body[index].filled() for index in layout.hours])
 
-    nameless = ~body[layout.member].filled()
     if options.fill_members:
-        body[layout.member] = _filled_down(body[layout.member], headers)
-    summaries = Summaries(body, layout, values, first_row)
-    totals |= summaries.find(data, nameless)
+        body[layout.member] = _filled_down(body, layout, headers)
+    found, notes = total_rows(body, layout, values, data, nameless, first_row)
+    totals |= found
     data &= ~totals
     if not data.any():
         raise InputError("there are no hours under the header; export the hours again")
     _refuse_incomplete(body, layout, data, ~(headers | totals), first_row, options.fill_members)
-    notes = [layout.note(), *summaries.notes]
-    del values, summaries  # a large table needs the memory
+    notes.insert(0, layout.note())
+    del values  # a large table needs the memory
     empty = np.flatnonzero(~(data | headers | totals))
     counts = {
         "rows_read": int(data.sum()),
@@ -88,7 +99,7 @@ def find_entries(table: Table, layout: Layout, options: Options) -> Entries:
 
     rows = np.concatenate([filled[index] for index in used], dtype=np.int32)
     if layout.period is None:
-        texts = np.array([headings.period_in(layout.headings[index])[0] for index in used], object)
+        texts = np.array(replace(layout, hours=used).dates, object)
         period = Column(texts, np.repeat(np.arange(len(used)), sizes))
     else:
         period = for_entries(body[layout.period])
@@ -123,6 +134,9 @@ def _read_body(table: Table, layout: Layout) -> list[Column]:
     body = table.body(layout.header, len(layout.headings))
     for index in layout.keys:
         body[index] = table.unmerged(layout.header, index, body[index].as_text())
+    member = body[layout.member]
+    if (ditto := member.passing(lambda text: not text.isdigit() and _DITTO.fullmatch(text))).any():
+        body[layout.member] = Column(np.where(ditto, "", member.cells), member.codes).as_text()
     for index in layout.hours:
         body[index] = numbers.prepared(body[index])
     # The columns of hours are to be joined, so they must hold their cells alike.
@@ -130,6 +144,13 @@ def _read_body(table: Table, layout: Layout) -> list[Column]:
         for index in layout.hours:
             body[index] = body[index].decoded()
     return body
+
+
+def _refuse_other_hours(body: list[Column], layout: Layout) -> None:
+    """Refuse to pass over a column of figures that may be more of the hours."""
+    for index, problem in doubtful_columns(layout):
+        if any(is_figure(text) and text.strip("0.,:") for text in body[index].as_text().cells):
+            raise InputError(f"{layout.describe(index)} {problem}")
 
 
 def _speaks_of_pay_periods(table: Table, layout: Layout, texts: Cells) -> bool:
@@ -153,36 +174,57 @@ def _count_titles(table: Table, layout: Layout) -> int:
         dated = (
             figures.sum() > 1 if layout.period is None else periods.unit_of(cells[layout.period])
         )
-        if (
-            dated
-            and figures.any()
-            and cells[layout.member]
-            and not says_total(cells[layout.member])
-        ):
+        label = cells[layout.member]
+        excused = not label or says_total(label) or hints_total(label) or headings.is_key(label)
+        if dated and figures.any() and not excused:
             raise InputError(f"row {row} has hours but is above the header; move the header up")
     return titles
 
 
-def _sort_by_words(
-    body: list[Column], layout: Layout, first_row: int
-) -> tuple[Bools, Bools, Bools]:
-    """Which rows may be data, which repeat the header and which say that they are totals."""
-    member = body[layout.member]
-    headers = member.where(_matcher(layout.headings[layout.member]))
-    for index in (*layout.keys, *layout.hours) if headers.any() else ():
-        other = headers & ~body[index].as_text().where(_matcher(layout.headings[index]))
-        _refuse(other, first_row, "starts a table with other headings; make one table of them")
-    totals = np.logical_or.reduce([body[index].where(says_total) for index in layout.keys])
-    nameless = np.flatnonzero(~member.filled())
-    totals[nameless] |= _any_cell(body, nameless, says_total)
-    return ~headers & ~totals, headers, totals
+def _repeated_headers(table: Table, body: list[Column], layout: Layout, first_row: int) -> Bools:
+    """The rows that repeat the header, as on each page of a report."""
+    header = [cells + [""] * len(body) for cells in table.head[layout.top : layout.header + 1]]
+    line = max(range(len(header)), key=lambda row: headings.is_key(header[row][layout.member]))
+    found = body[layout.member].where(_matcher(header[line][layout.member] or "\0"))
+    starts = np.flatnonzero(found) - line
+    for row, cells in enumerate(header) if len(starts) else ():
+        rows = (starts + row).clip(0, len(found) - 1)
+        columns = [*layout.keys, *layout.hours] if row == line else layout.hours
+        other = np.zeros_like(found)
+        for index in columns:
+            other[rows] |= ~body[index].few(rows).where(_matcher(cells[index]))
+        refuse(
+            other, first_row, "row {} starts a table with other headings; make one table of them"
+        )
+        found[rows] = True
+    return found
 
 
-def _filled_down(member: Column, headers: Bools) -> Column:
-    """Members, with each blank as the one above, unless that is the label of a total."""
-    rows = np.arange(len(headers))
-    above = np.maximum.accumulate(np.where(member.filled() & ~headers, rows, -1))
+def _nameless_totals(body: list[Column], nameless: Bools, filled: bool) -> Bools:
+    """The rows without a member that say Total, in any column."""
+    found, rows = np.zeros_like(nameless), np.flatnonzero(nameless)
+    for column in body if len(rows) else ():
+        said = rows[column.take(rows).as_text().where(says_total)]
+        if filled and len(said):
+            # Words that also stand beside an ID may be an employer's name.
+            codes = column.as_text().codes
+            said = said[~np.isin(codes[said], codes[~nameless])]
+        found[said] = True
+    return found
+
+
+def _filled_down(body: list[Column], layout: Layout, headers: Bools) -> Column:
+    """Members, with each blank as the one above, unless a total or another name comes between."""
+    member, rows = body[layout.member], np.arange(len(headers))
+    blank = np.flatnonzero(~member.filled())
+    starts = member.filled() & ~headers
+    starts[blank] = _any_cell(body[: layout.member], blank, says_total)
+    above = np.maximum.accumulate(np.where(starts, rows, -1))
     stays = (above < 0) | headers | member.where(says_total)[above]
+    for index, text in enumerate(layout.headings):
+        if index != layout.member and member_columns([text]):
+            names = body[index].as_text()
+            stays |= names.filled() & names.filled()[above] & (names.codes != names.codes[above])
     return member.recoded(member.codes[np.where(stays, rows, above)])
 
 
@@ -193,23 +235,20 @@ def _refuse_incomplete(
     member, where = body[layout.member], layout.describe(layout.member)
     remedy = "fill it in, or delete the row"
     hint = "" if filled else "; if a blank member is the one above, give fill_members=True"
-    _refuse(data & ~member.filled(), first_row, f"has no member in {where}; {remedy}{hint}")
+    refuse(data & ~member.filled(), first_row, f"row {{}} has no member in {where}; {remedy}{hint}")
     if layout.period is not None:
-        # Amid the data, a lone cell may be a whole row that has the wrong separator.
-        lone = member.filled() & plain & (not filled)
-        lone[len(data) - 1 - int(data[::-1].argmax()) :] = False
-        undated = (data | lone) & ~body[layout.period].filled()
-        _refuse(undated, first_row, f"has no period in {layout.describe(layout.period)}; {remedy}")
-    _refuse(
+        undated = ~body[layout.period].filled()
+        # Amid the data, a lone cell is a heading or a page number, unless it is a whole row.
+        lone = np.flatnonzero((undated & plain & ~data)[: len(data) - int(data[::-1].argmax())])
+        undated &= data
+        undated[lone] = member.few(lone).where(lambda text: _WHOLE_ROW.search(text[:200]))
+        when = layout.describe(layout.period)
+        refuse(undated, first_row, f"row {{}} has no period in {when}; {remedy}")
+    refuse(
         data & member.where(SPOILT_ID.fullmatch),
         first_row,
-        f"has an error or a rounded number in {where}; export the IDs again, as text",
+        f"row {{}} has an error or a rounded number in {where}; export the IDs again, as text",
     )
-
-
-def _refuse(rows: Bools, first_row: int, problem: str) -> None:
-    if rows.any():
-        raise InputError(f"row {first_row + rows.argmax()} {problem}")
 
 
 def _any_cell(body: list[Column], rows: Indices, test: Callable[[str], object]) -> Bools:

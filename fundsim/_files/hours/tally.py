@@ -14,10 +14,11 @@ from fundsim._files.hours.rows import Entries, find_entries
 from fundsim._files.hours.timeline import read_timeline
 from fundsim._files.members import are_not_ids, is_person
 from fundsim._model.history import MAX_HOURS, History, Reading, clock_hours
-from fundsim._tables.cells import Indices, Table, distinct, group
+from fundsim._tables.cells import Column, Indices, Table, distinct, group
 
 MAX_MEMBER_PERIODS = 50_000_000
 ROWS_LISTED = 20
+_MOST_USUAL = 0.4  # of the hours on the clock, which is some 300 a month
 
 # Whole numbers add exactly in any order, so 100.1 + 20.2 is the same float as 120.3.
 _TICKS_PER_HOUR = 1e9
@@ -53,9 +54,8 @@ def history(table: Table, layout: Layout, options: Options) -> History:
         )
     if options.member is None:
         crowded = 2 * len(merged) >= len(slots)
-        _check_members(
-            entries, crowded, crowded and bool(totals.min() > clock_hours(timeline.per_year))
-        )
+        excessive = crowded and (totals > _MOST_USUAL * clock_hours(timeline.per_year)).mean() > 0.5
+        _check_members(entries, crowded, bool(excessive))
     hours = np.full(shape, np.nan)
     hours.reshape(-1)[slots] = totals
     # Only a row that shares its member, period and hours with another can repeat it.
@@ -86,23 +86,27 @@ def history(table: Table, layout: Layout, options: Options) -> History:
     )
 
 
-def _check_members(entries: Entries, crowded: bool, impossible: bool) -> None:
+def _check_members(entries: Entries, crowded: bool, excessive: bool) -> None:
     """Refuse a column that only describes members, as one headed Employee may.
 
     Codes such as 0 and 1 could be IDs, unless most rows are `crowded` into the same member and
-    period. Any code shows itself if every member's hours are then `impossible`. Either way,
+    period. Any code shows itself if most members' hours are then `excessive`. Either way,
     another column must be able to tell members apart.
     """
     layout, cells = entries.layout, entries.member.cells
     flags = crowded and len(cells) < 3 and set(cells) in ({"0", "1"}, {"T", "F"}, {"x"}, {"X"})
     money = all(re.fullmatch(r"\d+\.\d\d", cell) for cell in cells)
-    doubtful = is_person(layout.headings[layout.member]) and (flags or money or impossible)
+    doubtful = is_person(layout.headings[layout.member]) and (flags or money or excessive)
     used = {*layout.keys, *layout.hours}
+
+    def tells_apart(column: Column) -> bool:
+        """Whether a column has as many values, each of which keeps to one supposed member."""
+        own = column.codes[entries.rows]
+        count, pairs = len(distinct(own)), group([own, entries.member.codes])[1]
+        return column.filled().mean() > 0.5 and max(len(cells), 2) <= count >= 0.9 * pairs
+
     spare = (column.as_text() for index, column in enumerate(entries.body) if index not in used)
-    better = (
-        column.filled().mean() > 0.5 and len(column.cells) >= max(len(cells), 2) for column in spare
-    )
-    if are_not_ids(cells) or (doubtful and any(better)):
+    if are_not_ids(cells) or (doubtful and any(map(tells_apart, spare))):
         raise InputError(
             f"{layout.describe(layout.member)} holds answers such as yes and no, or kinds or "
             "amounts, and not members' IDs; give member= the heading of the column that tells "
@@ -132,7 +136,7 @@ def _row_numbers(entries: Entries, rows: Indices) -> tuple[int, ...]:
 def _lookalike_note(entries: Entries) -> list[str]:
     """IDs such as 007 and 7 stay apart, but a spreadsheet may have made one from the other."""
     bare = (
-        text.replace("-", "").replace(" ", "").lstrip("0").casefold()
+        text.removesuffix(".0").replace("-", "").replace(" ", "").strip("'`").lstrip("0").casefold()
         for text in entries.member.cells
     )
     alike = pd.Index(np.fromiter(bare, object), dtype=object).duplicated()

@@ -280,3 +280,97 @@ def test_durations_in_a_frame():
 
 def test_a_history_of_zeros(refusal):
     assert "no hours at all" in refusal("ID,Month,Hours\nA,2024-01,0\nB,2024-01,0")
+
+
+@pytest.mark.parametrize("label", ["Both", "All", ""])
+@pytest.mark.parametrize("way", [1, -1], ids=["below", "above"])
+def test_a_total_among_a_members_own_rows(read, label, way):
+    kinds = (("Reg", 0.75), ("OT", 0.25), (label, 1))[::way]
+    rows = [[*row[:2], row[2] * share, kind] for row in LONG for kind, share in kinds]
+    assert read(csv([*HEADER, "Kind"], *rows)) == EXPECTED
+
+
+def test_hours_that_are_shared_out_evenly_are_kept(read):
+    rows = [[*row[:2], row[2] * share] for row in LONG for share in (0.5, 0.25, 0.25)]
+    assert read(csv(HEADER, *rows)) == EXPECTED
+
+
+@layouts
+def test_a_summary_by_employer_after_the_members(read, layout):
+    summary = ("Alder", sum(HOURS[::2])), ("Birch", sum(HOURS[1::2]))
+    assert read(layout([*zip(IDS, HOURS, strict=True), *summary])) == EXPECTED
+
+
+@layouts
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("Riverside", HOURS.sum(axis=0) + 40)],
+        [("Riverside", HOURS.sum(axis=0).round(-2))],
+        [("Total", HOURS.sum(axis=0)), ("Contributions due", HOURS.sum(axis=0) * 9)],
+        [("Headcount", [4, 3, 3])],
+    ],
+)
+def test_a_summary_that_does_not_add_up_is_no_member(refusal, layout, rows):
+    assert "total" in refusal(layout([*zip(IDS, HOURS, strict=True), *rows]))
+
+
+def test_a_member_without_an_id_is_kept(read):
+    rows = zip([*IDS[:3], "PENDING"], HOURS, strict=True)
+    assert read(wide(rows)).hours.tolist() == HOURS.tolist()
+
+
+def test_a_pivot_table_by_year_quarter_and_month(read):
+    frame = pd.DataFrame(LONG, columns=HEADER).assign(Year=2024, Quarter="Q1")
+    for levels in (["Year", "Month"], ["Year", "Quarter", "Month"]):
+        pivot = frame.pivot_table("Hours", "Member", levels, aggfunc="sum", margins=True)
+        assert read_hours(pivot) == read(pivot.to_csv()) == EXPECTED
+
+
+def test_the_furniture_of_a_printed_report(read):
+    rule = ["-----"] * 3
+    rows = HEADER, rule, ["Employer: Acme"], *LONG[:6], ["Page 1 of 2"], HEADER, *LONG[6:]
+    assert read(csv(*rows)) == EXPECTED
+    header, rows = over(["Reg", "OT"]), split(0.75, 0.25)
+    assert read(csv(*header, *rows[:2], *header, *rows[2:])) == EXPECTED
+
+
+def test_filling_down_takes_dittos_and_stops_at_totals_and_names(read, refusal):
+    rows = [[who if month == MONTHS[0] else "ditto", month, hours] for who, month, hours in LONG]
+    assert read(csv(HEADER, *rows), fill_members=True) == EXPECTED
+    assert "fill_members=True" in refusal(csv(HEADER, *rows))
+    totals = [["Total" * (not t), "", MONTHS[t], HOURS[:, t].sum()] for t in range(3)]
+    text = csv(["Employer", *HEADER], *(["", *row] for row in rows), *totals)
+    assert read(text, fill_members=True) == EXPECTED
+    text = "ID,Name,Month,Hours\n7,Al Day,2024-01,5\n,Bo Ek,2024-01,6"
+    assert "row 3 has no member" in refusal(text, fill_members=True)
+
+
+@pytest.mark.parametrize("months", ["Januar|Februar|März", "ene|feb|mar", "janv.|févr.|mars"])
+def test_months_in_other_languages(read, months):
+    header = ["Member", *(f"{month} 2024" for month in months.split("|"))]
+    assert read(csv(header, *split(1))) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["Member", "Jan 2024", "Feb 2024", "Mrach 2024"],
+        ["Member", *MONTHS[:2], "2024-03 (est.)"],
+        [*HEADER, "Double Time"],
+        [*HEADER, "Minutes"],
+    ],
+)
+def test_hours_are_not_passed_over(refusal, header):
+    rows = [[*row, 30] for row in LONG] if "Hours" in header else split(1)
+    assert re.match("column 4.* may", refusal(csv(header, *rows)))
+
+
+def test_units_and_dashes_in_cells(read):
+    text = "ID,Year,Hours\nA,2024,7.5 hrs\nB,2024,-\nC,2024,2 hours 30 minutes"
+    assert read(text).hours.tolist() == [[7.5], [0], [2.5]]
+
+
+def test_codes_that_group_members_are_not_members(refusal):
+    rows = [[badge, "2024-01", 140 + badge, "AB"[badge % 2]] for badge in range(6)]
+    assert "member=" in refusal(csv(["Badge", "Month", "Hours", "Employee"], *rows))
