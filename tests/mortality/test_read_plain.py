@@ -58,14 +58,41 @@ def test_is_named_after_the_file(read):
     assert read(CLEAN).name == "rates"
 
 
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Female (lower risk)", (0.01, 0.02, 0.04)),
+        ("Disabled", (0.2, 0.4, 0.8)),
+        ("ly", (99, 97, 93)),
+    ],
+)
+def test_other_lives_are_a_second_set_of_rates(read, heading, cells):
+    rows = [f"{60 + n},{0.02 * 2**n},{cell}" for n, cell in enumerate(cells)]
+    with pytest.raises(InputError, match="several columns"):
+        read("\n".join([f"age,qx,{heading}", *rows]))
+
+
+@pytest.mark.parametrize(
+    ("content", "column"),
+    [
+        ("Age,qx,\n,Male,Female\n60,0.3,0.02\n61,0.4,0.03", "Female"),
+        ("Age,qx\n(years),(per 100)\n60 to 61,2\n61 years,3\nAll ages,2.5", None),
+        ("Alter  qx    lx\n60     0.02 100\n61     0.03  98", None),
+    ],
+)
+def test_published_layouts(read, content, column):
+    assert read(content, column=column).qx.tolist() == [0.02, 0.03]
+
+
 def test_column_picks_among_several(read):
     content = "age,male qx,female qx,other\n60,0.3,0.2,0.1\n"
     assert read(content, column="female qx").qx.tolist() == [0.2]
+    assert read(content, column="Female").qx.tolist() == [0.2]
     assert read(content, column="other").qx.tolist() == [0.1]
     with pytest.raises(InputError, match=r"'male qx', 'female qx'.* column="):
         read(content)
     with pytest.raises(InputError, match="did you mean 'female qx'"):
-        read(content, column="Female")
+        read(content, column="femal qx")
 
 
 @pytest.mark.parametrize(

@@ -33,12 +33,27 @@ def find_header(rows: list[Row]) -> int | None:
 
 
 def header_texts(rows: list[Row], index: int) -> list[str]:
-    """A row of headings, in which that of the ages may have been left in the row above."""
+    """A row of headings, with that of the ages from the row above, and any words from below."""
     texts = list(rows[index].fields)
     if index and not any(map(headings.is_age, texts)) and any(map(headings.is_rates, texts)):
         for place, over in enumerate(rows[index - 1].fields[: len(texts)]):
             texts[place] = texts[place] or (over if headings.is_age(over) else "")
+    if has_second_row(rows, index):
+        under = rows[index + 1]
+        texts = [
+            text if headings.is_age(text) else f"{text} {under.field(place)}".strip()
+            for place, text in enumerate(spread(texts, max(len(texts), len(under.fields))))
+        ]
     return texts
+
+
+def has_second_row(rows: list[Row], header: int) -> bool:
+    """Whether the row under a header has only its units, sexes or column numbers."""
+    texts = rows[header + 1].fields if header + 1 < len(rows) else []
+    if len(texts) < 2 or any(headings.is_rates(text) or headings.is_age(text) for text in texts):
+        return False
+    worded = re.fullmatch(r"-?|\(\D*\)", texts[0]) and not any(map(is_figure, texts))
+    return bool(worded) or texts[:2] == ["(1)", "(2)"]
 
 
 def may_serve(rows: list[Row], header: int, column: str | int | None, year: int | None) -> bool:
@@ -74,8 +89,7 @@ def choose(
         )
     if len(rates) == 1 and not asked:
         body = rows[header + 1 : header + 1 + _SAMPLE]
-        others = (i for i in found if i != rates[0] and not headings.is_other_function(texts[i]))
-        rates = sorted([*rates, *(i for i in others if _alike(body, rates[0], i))])
+        rates = [i for i in found if i == rates[0] or _is_rival(body, texts, rates[0], i)]
     if len(rates) > 1:
         names = ", ".join(shown(labels[index]) for index in rates[:8])
         numbers = ", ".join(str(index + 1) for index in rates[:8])
@@ -113,7 +127,8 @@ def _named(column: str | int, found: list[int], texts: list[str], groups: list[s
 
     def names(index: int) -> set[str]:
         text, group = texts[index], groups[index]
-        return set(map(singular, (text, group, f"{group} {text}", f"{text} {group}"))) - {""}
+        spellings = text, group, f"{group} {text}", f"{text} {group}", re.sub(r"\bqx\b", "", text)
+        return set(map(singular, spellings)) - {""}
 
     chosen = (
         [index for index in found if texts[index] == name != ""]
@@ -128,8 +143,11 @@ def _named(column: str | int, found: list[int], texts: list[str], groups: list[s
     return chosen
 
 
-def _alike(body: list[Row], rates: int, other: int) -> bool:
+def _is_rival(body: list[Row], texts: list[str], rates: int, other: int) -> bool:
     """Whether a column, whatever its heading, keeps in step with the rates as another set would."""
+    other_lives = bool(headings.groups(texts[other]) - headings.groups(texts[rates]))
+    if headings.is_other_function(texts[other]) and not other_lives:
+        return False
 
     def value(text: str) -> float:
         return float(np.fmin(number(text, ".", _RATE), number(text, ",", _RATE)))
@@ -141,4 +159,7 @@ def _alike(body: list[Row], rates: int, other: int) -> bool:
         return False
     logs = np.log(pairs)
     near = (np.abs(logs[:, 0] - logs[:, 1]) < np.log(5)).mean() >= 0.7
-    return bool(near and np.cov(logs.T)[0, 1] > 0)
+    spreads = np.cov(logs.T) if len(logs) > 1 else np.zeros((2, 2))
+    # Other lives' figures may be in any unit, or be numbers living.
+    in_step = spreads[0, 1] ** 2 > 0.5 * spreads[0, 0] * spreads[1, 1]
+    return bool((near and spreads[0, 1] > 0) or (other_lives and in_step))

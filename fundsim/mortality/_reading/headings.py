@@ -3,7 +3,9 @@
 import re
 
 _LONGEST = 1000
-_AGE = re.compile(r"x|(attained|exact)?ages?(x|years|inyears|yrs|lastbirthday|nearestbirthday)?")
+_AGE = re.compile(
+    r"x|x?(attained|exact)?([aâ]ges?|alter|edad)(x|years|inyears|yrs|(last|nearest)birthday)?"
+)
 _QX = re.compile(
     r"\bq ?([xy][mfw]?|\([xy]\))(?![a-z])|^q[mf]?$|\b(death|mortality) (rate|probability)"
     r"|probability of d(ying|eath)"
@@ -14,6 +16,7 @@ _OTHER = re.compile(
     r"(\b|\d|\bn)([mμpdleatsnc]|mu) ?\(?[xy]\b|^([μpd]|mu)$|central|force|hazard|lower|upper|error"
     r"|\b(ci|se|sd|low|high)\b|deviation|variance|improve|scale|years|deaths|dying|expos|popul"
 )
+_GROUP = re.compile(r"\b(?:(?:fe)?male|(?:wo)?m[ae]n\b|(?:non-?)?smok|disabled|risk|[lq] ?\(?y\b)")
 
 # One followed by zeros, with or without separators, and not a share such as 100%.
 _POWER_OF_TEN = r"(?<![0-9.,])(1(?:[,. ]?0){2,6})(?![0-9]| ?%)"
@@ -27,7 +30,7 @@ _UNIT_WORDS = (
 
 def is_age(heading: str) -> bool:
     """Whether a column holds ages."""
-    return bool(_AGE.fullmatch(re.sub("[^a-z0-9]", "", heading.lower())))
+    return bool(_AGE.fullmatch(re.sub("[^a-zâ0-9]", "", heading.lower())))
 
 
 def is_qx(heading: str) -> bool:
@@ -48,6 +51,11 @@ def is_rates(heading: str) -> bool:
 def is_other_function(heading: str) -> bool:
     """Whether a column is known to be no second set of rates, as mx and a standard error are."""
     return bool(_OTHER.search(_words(heading))) or is_lx(heading) or is_year(heading)
+
+
+def groups(heading: str) -> set[str]:
+    """The words in a heading that say whose rates it has."""
+    return set(_GROUP.findall(_words(heading)))
 
 
 def is_year(heading: str) -> bool:

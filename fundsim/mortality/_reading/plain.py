@@ -13,7 +13,7 @@ from fundsim.mortality._reading.rates import Rates, from_lx, from_qx
 _COMMENT = re.compile(r"#+( |$)")
 _OPEN_AGE = re.compile(r"([0-9]{1,3}) ?(\+|(and|or) (over|older))")
 _YEARS = re.compile(r"(?<![0-9])[12][0-9]{3}(?![0-9])")
-_AGE_INTERVAL = re.compile("([0-9]{1,3}) ?[-\u2013] ?([0-9]{1,3})")
+_AGE_INTERVAL = re.compile("([0-9]{1,3}) ?(?:[-\u2013]|to) ?([0-9]{1,3})")
 
 
 def parse(table: Table, rows: list[Row], column: str | int | None, year: int | None) -> Rates:
@@ -25,7 +25,9 @@ def parse(table: Table, rows: list[Row], column: str | int | None, year: int | N
         )
     header = columns.header_texts(rows, top)
     age_index, index, dated = columns.choose(rows, top, column, year)
-    body, footer = _split_footer(rows[top + 1 :], age_index, index)
+    body, footer = _split_footer(
+        rows[top + 1 + columns.has_second_row(rows, top) :], age_index, index
+    )
     body = [row for row in body if row.fields != header and not _COMMENT.match(row.fields[0])]
     for row in body:
         table.check_aligned(row.line, len(row.fields), len(header))
@@ -85,7 +87,7 @@ def _split_footer(rows: list[Row], age_index: int, index: int) -> tuple[list[Row
     """The rows of data, and the notes and totals after them."""
 
     def is_note(row: Row) -> bool:
-        if any(field.lower().startswith("total") for field in row.fields[: age_index + 1]):
+        if any(field.lower().startswith(("total", "all")) for field in row.fields[: age_index + 1]):
             return True
         return not any(re.match(r"[-+.,]?[0-9]", row.field(i)) for i in (age_index, index))
 
@@ -107,6 +109,7 @@ def _cells_by_age(rows: list[Row], age_index: int, index: int) -> dict[int, Cell
 
 def _age(cell: Cell) -> int:
     """An age written as 45, or as official tables have it: 45-46, and 100+ for the last."""
+    cell = cell._replace(text=re.sub(r" years?\b", "", cell.text))
     interval = _AGE_INTERVAL.fullmatch(cell.text)
     if interval and int(interval[2]) == int(interval[1]) + 1:
         cell = cell._replace(text=interval[1])
