@@ -11,7 +11,7 @@ RISKS = (0.2, 0.05, 0.01)
 HORIZON, MEMBERS = 60, 1000
 
 
-def is_accurate(paths: int = 200_000) -> bool:
+def is_accurate(paths: int = 1_000_000) -> bool:
     """Prints the manual's table: the shortcut's risk over the exact one, less 1."""
     print(
         "| Fund | " + " | ".join(f"At {risk:.0%}" for risk in RISKS) + " |\n" + "| --- " * 4 + "|"
@@ -34,9 +34,10 @@ def is_accurate(paths: int = 200_000) -> bool:
 def is_honest(seeds: int = 100) -> bool:
     """How often the 95% interval holds the exact risk, where the pilot's error matters most."""
     passed = True
-    for name in ("Two windows, no economy", "The same, with a threshold that many miss"):
+    names = "A bank, with an economy", "Two windows, no economy"
+    for name in (*names, "The same, with a threshold that many miss"):
         fund = cases.at_risk(cases.for_the_shortcut(MEMBERS)[name], 0.05)
-        truth = fs.simulate(fund, HORIZON, paths=400_000, rng=0).ruin_probability.value
+        truth = fs.simulate(fund, HORIZON, paths=10**6, rng=0).ruin_probability.value
         risks = [
             fs.simulate(
                 fund, HORIZON, paths=100_000, method="asymptotic", rng=seed

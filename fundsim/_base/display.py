@@ -60,7 +60,8 @@ def json_ready(value: object) -> Any:
         return {str(key): json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [json_ready(item) for item in value]
-    return value.to_dict() if hasattr(type(value), "to_dict") else value  # type: ignore[attr-defined]
+    to_dict = getattr(type(value), "to_dict", None)
+    return to_dict(value) if to_dict else value
 
 
 def document(kind: str, inputs: Mapping[str, object], **fields: object) -> dict[str, Any]:

@@ -35,19 +35,23 @@ INLINE void summarise(const int32_t kind, const ptrdiff_t span, ptrdiff_t rows, 
     }
 }
 
-/* The share of members short of cover, by an average member's bank. Members differ, so some are
- * short well before that bank is empty: a quarter of them when it holds `span`. */
+/* The share of members short of cover after each row, by one like member's bank. Members differ, so
+ * some are short well before that bank is empty: a quarter of them when it holds `span`. */
 INLINE void shortage(const Summary bank, ptrdiff_t known, ptrdiff_t rows, const vf *swing, vf *out)
 {
-    vf balance[TILE_FLOATS];
-    EACH(v, TILE_FLOATS) balance[v] = splat_f(bank.opening + bank.span);
+    const float scale = bank.span * bank.span * bank.charge;
+    vf balance[TILE_FLOATS], unpaid[TILE_FLOATS];
+    EACH(v, TILE_FLOATS) {
+        balance[v] = splat_f(bank.opening + bank.span);
+        unpaid[v] = scale / (balance[v] * balance[v]);
+    }
     memset(out, 0, known * TILE_FLOATS * sizeof(vf));
     for (ptrdiff_t at = known * TILE_FLOATS; at < rows * TILE_FLOATS; at += TILE_FLOATS)
         EACH(v, TILE_FLOATS) {
             const vf gained = balance[v] + (swing[at + v] * bank.slope + (1 - bank.charge));
-            out[at + v] = bank.span * bank.span * bank.charge / (balance[v] * balance[v]);
-            const vf held = max_f(gained + out[at + v], splat_f(bank.span));
+            const vf held = max_f(gained + unpaid[v], splat_f(bank.span));
             balance[v] = min_f(held, splat_f(bank.cap + bank.span));
+            out[at + v] = unpaid[v] = scale / (balance[v] * balance[v]);
         }
 }
 

@@ -1,7 +1,7 @@
 """The terms in the economy's path on which the shortcut regresses coverage.
 
 Coverage follows the work of the periods that decide it: their mean for a window, and for a bank,
-fading means and the state of an average member's account. Under layoffs it matters how low and how
+fading means and the states of a few like members' accounts. Under layoffs it matters how low and how
 high work went too, since it takes a while both to lose cover and to earn it. A term may be held
 above a knot, which bends the fit there.
 """
@@ -21,6 +21,8 @@ from fundsim._model.window import Window
 _NO_KNOT = -1e6
 _LONGEST_EXTREME = 18  # periods; the cost of a running high grows with its span
 _MOST_OF_A_KIND = 3
+# Banks to follow: each one's span, and its charge over the real one, which stands for luck at work.
+_LIKE_MEMBERS = ((0.15, 1), (0.3, 0.965), (0.3, 1.035), (0.7, 1.09), (1.2, 1))
 
 
 class Summary(NamedTuple):
@@ -99,8 +101,9 @@ def _of_bank(bank: Bank, workload: Workload, usual_hours: float) -> Iterator[Ter
     yield from _bent("fading high", 2 * memory)
     yield from _bent("fading low", 2 * memory)
     charge, cap = min(bank.hours_a_period / hours, 10), min(bank.cap / bank.credit / hours, 1e4)
-    terms = 1 - workload.swings.headcount, charge, cap, min(cap / 2, 12) * workload.opened
-    yield from (Term(Summary("shortage", span, terms)) for span in (0.15, 0.5, 1.6))
+    slope, opening = 1 - workload.swings.headcount, min(cap / 2, 12) * workload.opened
+    for span, dearer in _LIKE_MEMBERS:
+        yield Term(Summary("shortage", span, (slope, charge * dearer, cap, opening)))
     if workload.swings.headcount:
         yield from _bent("low", 3, 0)
         for span in (memory // 3, 2 * memory // 3, memory):
