@@ -1,7 +1,6 @@
-"""The eligibility rules as plain loops over one member, in exact fractions."""
+"""The eligibility rules as plain loops over one member, in decimals, so that ties are exact."""
 
-import math
-from fractions import Fraction
+from decimal import Decimal
 
 import numpy as np
 
@@ -9,7 +8,7 @@ import fundsim as fs
 
 
 def exact(number):
-    return Fraction(str(number)) if math.isfinite(number) else number
+    return Decimal(str(number))
 
 
 def covered(rule, hours, before=0):
@@ -43,17 +42,18 @@ def _member(rule, hours):
 
 def _bank(bank, hours):
     """The starts of the benefit periods bought."""
+    charge, initial, cap, credit = map(exact, (bank.charge, bank.initial, bank.cap, bank.credit))
     balance, established, idle, starts = 0, False, 0, set()
     for period, worked in hours.items():
-        balance = max(balance + worked * exact(bank.credit), 0)
+        balance = max(balance + worked * credit, 0)
         if (period + 1 + bank.lag - bank.first) % bank.every:
             continue
-        if balance >= exact(bank.charge if established else bank.initial):
-            balance, established, idle = balance - exact(bank.charge), True, 0
+        if balance >= (charge if established else initial):
+            balance, established, idle = balance - charge, True, 0
             starts.add(period + 1 + bank.lag)
         else:
             idle += bank.every
-        balance = min(balance, exact(bank.cap))
+        balance = min(balance, cap)
         if bank.forfeit_after and idle >= bank.forfeit_after:
             balance, established, idle = 0, False, 0
     return starts
