@@ -31,13 +31,13 @@ def is_accurate(paths: int = 1_000_000) -> bool:
     return passed
 
 
-def is_honest(seeds: int = 100) -> bool:
+def is_honest(seeds: int = 400) -> bool:
     """How often the 95% interval holds the exact risk, where the pilot's error matters most."""
     passed = True
     names = "A bank, with an economy", "Two windows, no economy"
     for name in (*names, "The same, with a threshold that many miss"):
         fund = cases.at_risk(cases.for_the_shortcut(MEMBERS)[name], 0.05)
-        truth = fs.simulate(fund, HORIZON, paths=10**6, rng=0).ruin_probability.value
+        truth = fs.ruin_probability(fund, HORIZON, rtol=0.003, rng=0).value
         risks = [
             fs.simulate(
                 fund, HORIZON, paths=100_000, method="asymptotic", rng=seed
