@@ -1,8 +1,8 @@
 """The terms in the economy's path on which the shortcut regresses coverage.
 
 Coverage follows the work of the periods that decide it: their mean for a window, and for a bank,
-fading means and the states of a few like members' accounts. Under layoffs it matters how low and how
-high work went too, since it takes a while both to lose cover and to earn it. A term may be held
+fading means and the states of a few like members' accounts. Under layoffs it matters how low and
+how high work went too, since it takes a while both to lose cover and to earn it. A term may be held
 above a knot, which bends the fit there.
 """
 
