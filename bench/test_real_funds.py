@@ -105,6 +105,7 @@ def trending_members():
     return cases.projected(1000, economy=LAYOFFS, **prices)
 
 
+@pytest.mark.filterwarnings("ignore:Too few workers")  # the shortcut only picks the reserve
 @pytest.mark.parametrize(
     ("name", "make", "risk", "rtol", "least"),
     [

@@ -22,24 +22,11 @@ INLINE void find_first_rows(const Roster *r, Squad squad, uint32_t *rows)
     for (uint32_t i = squad.count; i < SQUAD; i++) rows[i] = r->vacant;
 }
 
-/* The Donors at the ends of LANES rows. Reading them also brings those rows' hours to the cache. */
-INLINE void load_donors(const char *table, size_t row_bytes, const uint32_t *rows, vu *start, vu *size)
-{
-#if LANES > 1
-    vu ends[4];
-    EACH(i, 4) ends[i] = load_rows(table + row_bytes - 16, row_bytes, rows + i, 4);
-    const vu even = zip_high_wide(ends[0], ends[2]), odd = zip_high_wide(ends[1], ends[3]);
-    *start = zip_low_wide(even, odd), *size = zip_high_wide(even, odd);
-#else
-    const char *const end = table + (rows[0] + 1) * row_bytes;
-    *start = load_u(end - 8), *size = load_u(end - 4);
-#endif
-}
-
-/* Fills rows[year][SQUAD]. Places past the squad's count stay vacant. */
+/* Fills rows[year][SQUAD]. Places past the squad's count stay vacant. Reading the Donors at a
+ * row's end also brings its hours to the cache. */
 static void draw_careers(const Roster *r, size_t row_bytes, uint64_t path, Squad squad, uint32_t *rows)
 {
-    const char *const table = r->table;
+    const char *const ends = (const char *)r->table + row_bytes - 16;
     const uint32_t vacant = r->vacant, name = squad.first / SQUAD * SQUAD_STREAMS;
     uint32_t first_rows[SQUAD];
     Stream streams[SQUAD_VECTORS];
@@ -51,10 +38,10 @@ static void draw_careers(const Roster *r, size_t row_bytes, uint64_t path, Squad
         const Donors open = r->open[year];
         for (int group = 0; group < SQUAD; group += SQUAD_STREAMS) EACH(v, SQUAD_VECTORS) {
             const int i = group + v * LANES;
-            vu start, size;
-            load_donors(table, row_bytes, before + i, &start, &size);
-            const vu is_open = equal(size, splat_u(0));
-            start |= is_open & open.start, size |= is_open & open.size;
+            vu last[4];
+            turn_wide(ends, row_bytes, before + i, last);
+            const vu is_open = equal(last[3], splat_u(0));
+            const vu start = last[2] | (is_open & open.start), size = last[3] | (is_open & open.size);
             const vu row = start + (next_below(streams + v, size) >> SIZE_BITS);
             store_u(rows + i, least(row, splat_u(vacant)));
         }

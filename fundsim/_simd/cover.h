@@ -19,26 +19,6 @@ typedef struct {
     uint32_t *limit;     /* [periods] the highest rank at work, as a word */
 } OP(Desk);
 
-/* A vector for each of COLUMNS columns of the lanes' rows. Shuffling the vectors' two halves
- * together, once for each bit of the index, transposes them. */
-INLINE void OP(turn)(const char *table, size_t row_bytes, const uint32_t *rows, V *columns)
-{
-#if LANES > 1
-    enum { HALF = COLUMNS / 2 };
-    V mixed[COLUMNS];
-    EACH(i, COLUMNS) columns[i] = (V)load_rows(table, row_bytes, rows + i, COLUMNS);
-    UNROLLED for (int bit = 1; bit < COLUMNS; bit *= 2) {
-        EACH(i, HALF) {
-            mixed[2 * i] = OP(zip_low)(columns[i], columns[i + HALF]);
-            mixed[2 * i + 1] = OP(zip_high)(columns[i], columns[i + HALF]);
-        }
-        EACH(i, COLUMNS) columns[i] = mixed[i];
-    }
-#else
-    memcpy(columns, table + rows[0] * row_bytes, 16);
-#endif
-}
-
 /* Works out and tallies the hours, and marks the joiners. */
 INLINE void OP(work)(const Roster *r, const OP(Desk) desk, const uint32_t *rows, const int year,
                      const NUMBER *ranks)

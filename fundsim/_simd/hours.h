@@ -20,21 +20,34 @@ INLINE void draw_normal(const Workforce *w, Gang gang, int from, Row *worked)
     }
 }
 
-/* A large pool is not in the cache, so each gang sends for the years of the next one's members. */
-APART void prefetch_years(const Workforce *w, const Gang *present, int g)
+/* A large pool is not in the cache, so each gang sends for the years of the next one's members. It
+ * asks for a line of each at a time, between its own years, as a burst of them would stall the CPU. */
+typedef struct { vu next, last; } Errand;
+
+INLINE Errand errand_for_next_gang(const Workforce *w, Gang gang, int g)
 {
-    Gang gang = *present;
     const Pool pool = w->pool;
-    uint32_t members[LANES];
     gang.first += GROUP * (gang.abreast ? 1 : LANES);
     Stream stream = open_streams(w, MEMBER, gang, g);
-    store_u(members, next_below(&stream, splat_u(pool.members)));
-    EACH(lane, LANES) {
-        const int32_t *const own = pool.first_year + members[lane];
-        const ptrdiff_t first = (ptrdiff_t)own[0] * pool.periods_per_year;
-        const ptrdiff_t last = (ptrdiff_t)own[1] * pool.periods_per_year - 1;
-        EACH(line, 6) PREFETCH(pool.hours + (first + 16 * line < last ? first + 16 * line : last));
-    }
+    const vu member = next_below(&stream, splat_u(pool.members));
+    const vu first = gather(pool.first_year, member), stop = gather(pool.first_year + 1, member);
+    return (Errand){first * (uint32_t)pool.periods_per_year, stop * (uint32_t)pool.periods_per_year - 1};
+}
+
+/* Returns whether there is more to send for. */
+INLINE int send_for_a_line(const int32_t *hours, Errand *errand)
+{
+    uint32_t at[LANES];
+    const vu unfinished = greater(errand->last, errand->next);
+    store_u(at, least(errand->next, errand->last));
+    EACH(lane, LANES) PREFETCH(hours + at[lane]);
+    errand->next += 64 / (uint32_t)sizeof *hours;
+    return any(unfinished);
+}
+
+INLINE vu paced(vu hours, const Gang *gang, const float *pace, int row)
+{
+    return pace ? scaled_wide(hours, by_path(*gang, pace, row)) : hours;
 }
 
 /* For vector g of the gang: each worker is one member, and each year one of that member's. */
@@ -43,7 +56,9 @@ static void draw_resampled(const Workforce *w, const Gang *gang, int g, int from
     const Pool pool = w->pool;
     const float *const pace = w->climate.pace;
     const int year = pool.periods_per_year, rows = w->warm_up + w->horizon;
-    if ((ptrdiff_t)pool.first_year[pool.members] * year > CACHED_BYTES / 4) prefetch_years(w, gang, g);
+    int sending = (ptrdiff_t)pool.first_year[pool.members] * year > CACHED_BYTES / 4;
+    Errand errand = {0};
+    if (sending) errand = errand_for_next_gang(w, *gang, g);
     Stream stream = open_streams(w, MEMBER, *gang, g);
     vu member = next_below(&stream, splat_u(pool.members));
     vu first_year = gather(pool.first_year, member);
@@ -54,12 +69,20 @@ static void draw_resampled(const Workforce *w, const Gang *gang, int g, int from
     stream = open_streams(w, HOURS, *gang, g);
     for (; new_year > from; new_year -= year) step_back(&stream);
     for (; new_year < rows; new_year += year) {
-        vu start = (first_year + next_below(&stream, years)) * (uint32_t)year;
+        if (sending) sending = send_for_a_line(pool.hours, &errand);
+        const vu start = (first_year + next_below(&stream, years)) * (uint32_t)year;
+        uint32_t starts[LANES];
+        store_u(starts, start);
         int stop = new_year + year < rows ? new_year + year : rows;
-        for (int row = new_year > from ? new_year : from; row < stop; row++) {
-            vu hours = gather(pool.hours + (row - new_year), start) & live;
-            if (pace) hours = scaled_wide(hours, by_path(*gang, pace, row));
-            worked[row + 1][g] = total += hours;
+        int row = new_year > from ? new_year : from;
+        for (; row + 4 <= stop; row += 4) {
+            vu columns[4];
+            turn_wide((const char *)(pool.hours + (row - new_year)), sizeof *pool.hours, starts, columns);
+            EACH(i, 4) worked[row + i + 1][g] = total += paced(columns[i] & live, gang, pace, row + i);
+        }
+        for (; row < stop; row++) {
+            const vu hours = gather(pool.hours + (row - new_year), start);
+            worked[row + 1][g] = total += paced(hours & live, gang, pace, row);
         }
     }
 }

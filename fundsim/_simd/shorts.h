@@ -113,4 +113,28 @@ INLINE vu load_rows(const char *table, size_t row_bytes, const uint32_t *rows, i
 #endif
 #undef PART
 }
+
+/* Fills a vector for each of the `count` columns in the first 16 bytes of the lanes' rows. Shuffling
+ * the vectors' two halves together, once for each bit of the index, transposes them. */
+#define TURNER(width, type, count) \
+    INLINE void turn_##width(const char *table, size_t row_bytes, const uint32_t *rows, type *columns) \
+    { \
+        type mixed[count]; \
+        EACH(i, count) columns[i] = (type)load_rows(table, row_bytes, rows + i, count); \
+        UNROLLED for (int bit = 1; bit < count; bit *= 2) { \
+            EACH(i, count / 2) { \
+                mixed[2 * i] = zip_low_##width(columns[i], columns[i + count / 2]); \
+                mixed[2 * i + 1] = zip_high_##width(columns[i], columns[i + count / 2]); \
+            } \
+            EACH(i, count) columns[i] = mixed[i]; \
+        } \
+    }
+#else
+#define TURNER(width, type, count) \
+    INLINE void turn_##width(const char *table, size_t row_bytes, const uint32_t *rows, type *columns) \
+    { \
+        memcpy(columns, table + rows[0] * row_bytes, 16); \
+    }
 #endif
+TURNER(narrow, vh, 8)
+TURNER(wide, vu, 4)
