@@ -249,6 +249,13 @@ def _refuse_incomplete(
         first_row,
         f"row {{}} has an error or a rounded number in {where}; export the IDs again, as text",
     )
+    if bare := {text[:-2] for text in member.cells if text.endswith(".0")}:
+        twins = {f"{text}.0" for text in bare.intersection(member.cells)}
+        refuse(
+            data & member.where(twins.__contains__),
+            first_row,
+            f"row {{}} has an ID with .0 in {where}, and another row has it without; use one form",
+        )
 
 
 def _any_cell(body: list[Column], rows: Indices, test: Callable[[str], object]) -> Bools:

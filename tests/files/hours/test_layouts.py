@@ -374,3 +374,12 @@ def test_units_and_dashes_in_cells(read):
 def test_codes_that_group_members_are_not_members(refusal):
     rows = [[badge, "2024-01", 140 + badge, "AB"[badge % 2]] for badge in range(6)]
     assert "member=" in refusal(csv(["Badge", "Month", "Hours", "Employee"], *rows))
+
+
+def test_an_id_written_both_as_a_whole_number_and_as_a_decimal(tmp_path):
+    path = tmp_path / "hours.csv"
+    path.write_text(csv(HEADER, ["1007", MONTHS[0], 80], ["1007.0", MONTHS[1], 95]))
+    with pytest.raises(ValueError, match=r"row 3 has an ID with \.0"):
+        read_hours(path)
+    path.write_text(csv(HEADER, ["1007.0", MONTHS[0], 80], ["1007.1", MONTHS[0], 95]))
+    assert read_hours(path).members == ("1007.0", "1007.1")
