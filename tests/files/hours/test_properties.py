@@ -8,7 +8,7 @@ from collections import defaultdict
 from decimal import Decimal
 
 import pandas as pd
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy import nan
 
@@ -91,11 +91,13 @@ def test_any_layout_and_order_gives_the_decimal_sums(read, workbook, entries, ra
     wide = [["Member", *MONTHS]]
     wide += [[m] + [float(h) if t == month else "" for month in MONTHS] for m, t, h in entries]
     for rows in (long, wide):
-        for history in (
-            read("\n".join(",".join(map(str, row)) for row in rows)),
-            read(workbook(Hours=rows)),
-            read_hours(pd.DataFrame(rows[1:], columns=rows[0])),
-        ):
+        try:
+            text = read("\n".join(",".join(map(str, row)) for row in rows))
+        except InputError as error:
+            assume("may be a total" not in str(error))  # a few rows can add up by chance
+            raise
+        frame = pd.DataFrame(rows[1:], columns=rows[0])
+        for history in (text, read(workbook(Hours=rows)), read_hours(frame)):
             assert history == expected
             assert history.reading.rows_read == len(entries)
             assert history.reading.rows_merged == len(entries) - len(sums)
