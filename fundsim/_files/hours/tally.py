@@ -136,7 +136,7 @@ def _row_numbers(entries: Entries, rows: Indices) -> tuple[int, ...]:
 def _lookalike_note(entries: Entries) -> list[str]:
     """IDs such as 007 and 7 stay apart, but a spreadsheet may have made one from the other."""
     bare = (
-        text.removesuffix(".0").replace("-", "").replace(" ", "").strip("'`").lstrip("0").casefold()
+        text.replace("-", "").replace(" ", "").strip("'`").lstrip("0").casefold()
         for text in entries.member.cells
     )
     alike = pd.Index(np.fromiter(bare, object), dtype=object).duplicated()
