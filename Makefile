@@ -9,7 +9,7 @@ demo: .venv/with-report
 	$(BIN)/python examples/demo.py
 
 test: .venv/with-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 -p no:benchmark
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal -p no:benchmark
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .
