@@ -68,7 +68,13 @@ def first_sheet(frame, path):
         *(pd.Series([None], dtype=kind) for kind in ("period[M]", "category", "float32")),
         *(
             pd.Series([gap], dtype=object)
-            for gap in (pd.NA, pd.NaT, np.datetime64("NaT"), np.longdouble("nan"), Decimal("nan"))
+            for gap in (
+                pd.NA,
+                pd.NaT,
+                np.datetime64("NaT", "s"),
+                np.longdouble("nan"),
+                Decimal("nan"),
+            )
         ),
     ],
 )
