@@ -182,11 +182,13 @@ class Projection:
         decided = places.owed.astype(float)
         decided[: bank.lag + 1] += accounts.bought[~places.emptied].sum(axis=0)
         rows, out = np.arange(len(careers.hours) + 1), len(careers.pools) - 1
+        pools = np.tile(careers.pools.astype(float), (len(places.open), 1, 1))
+        pools[:, out] = places.open / [1, 2**_kernels.POOL_SIZE_BITS]
         return cls(
             np.vstack([careers.hours, np.zeros(12)]).T.copy(),
             np.append(careers.next_class, out).astype(np.intp),
             (rows >= careers.first_joiner) & (rows < len(careers.hours)),
-            places.donors / [1, 2**_kernels.POOL_SIZE_BITS],
+            pools,
             np.append(careers.first_class, [out] * spare).astype(np.intp),
             *opening,
             decided,

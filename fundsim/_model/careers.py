@@ -64,7 +64,7 @@ class Careers:
             np.minimum(s + served, OUT).ravel() for s in (states[:, :-1], states[:, 1:])
         )
         donors, new = years[:, 1:].reshape(-1, year), ~seen[:, :-1].ravel()
-        alike = like_the_last(years)
+        alike = like_the_last(years, states < 2 * _GRADES)  # with hours in the last quarter
         stayers = np.flatnonzero((began < OUT) & np.tile(alike, len(record)))
         if not len(stayers):
             raise InputError("the history has no year that follows a year of work, to learn from")

@@ -27,13 +27,11 @@ def at_todays_pace(record: Floats, year: int) -> Floats:
     return record
 
 
-def like_the_last(years: Floats) -> Bools:
+def like_the_last(years: Floats, lately: Bools) -> Bools:
     """For each year but the first of (members, years, periods), whether members spent about as much
-    of it at work as of the last. Only those who saw it through count, so layoffs and hiring do not.
-    """
-    at_work = years > 0
-    lately = np.asarray(at_work[:, :, -max(years.shape[2] // 4, 1) :].any(axis=2))
-    through, periods = lately[:, :-1] & lately[:, 1:], at_work[:, 1:].sum(axis=2)
+    of it at work as of the last. Only those who worked `lately` at both its ends count, so layoffs
+    and hiring do not."""
+    through, periods = lately[:, :-1] & lately[:, 1:], (years[:, 1:] > 0).sum(axis=2)
     count = np.maximum(through.sum(axis=0), 1)
     mean = (periods * through).sum(axis=0) / count
     variance = ((periods - mean) ** 2 * through).sum(axis=0) / count**2

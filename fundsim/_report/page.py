@@ -9,7 +9,6 @@ from fundsim._engine.results.simulation import Simulation, checked_risk
 from fundsim._engine.running.options import Options, Progress
 from fundsim._files.writing import check_writable, write_atomically
 from fundsim._model.fund import Fund, checked_run
-from fundsim._report.study import study
 
 
 def write_report(
@@ -37,6 +36,7 @@ def write_report(
     require("jinja2", "report")
     require("matplotlib", "report")
     from fundsim._report.markup import filled
+    from fundsim._report.study import study
 
     found = study(fund, horizon, risk, options)
     write_atomically(target, filled(found).encode(errors="replace"))

@@ -10,17 +10,18 @@ SQUAD, STREAMS = 256, 16
 
 def drawn_rows(places, key, path, count, hired, turn):
     """The donor that each place takes in each year; one past the last for nobody."""
-    careers, years, place = places.careers, len(places.donors), np.arange(count)
+    careers, years, place = places.careers, len(places.open), np.arange(count)
     vacant, out = len(careers.hours), len(careers.pools) - 1
     classes = np.append(careers.first_class, [out] * (places.size - len(careers.first_class)))
+    classes = classes.astype(int)
     if hired:
         spots = ((place + 1) * layoffs.GOLDEN + turn * 65599) % 2**32
-        classes = classes[(spots * places.size >> 32)].astype(int)
+        classes = classes[(spots * places.size >> 32)]
     purpose, name = streams.HIRES if hired else streams.CAREERS, place // SQUAD * STREAMS
     bits = streams.bits(streams.opened(key, purpose, path, name + place % STREAMS), 0, years * 16)
     rows = np.empty((count, years), int)
     for year in range(years):
-        start, size = places.donors[year, classes.astype(int)].T
+        start, size = np.vstack([careers.pools[:out] * [1, 16], places.open[year]])[classes].T
         word = bits[place, year * (SQUAD // STREAMS) + place % SQUAD // STREAMS]
         rows[:, year] = np.minimum(start + (streams.below(word, size) >> 4), vacant)
         classes = np.append(careers.next_class, out)[rows[:, year]]

@@ -64,7 +64,7 @@ class Places:
     standing: Standing
     emptied: Bools
     owed: Ints
-    donors: NDArray[np.uint32]
+    open: NDArray[np.uint32]
 
     @classmethod
     def of(cls, terms: Terms, workers: int, workload: Workload) -> Self:
@@ -92,8 +92,8 @@ class Places:
         owed, emptied[out] = rule.run_off(everyone.take(out), horizon)
         chance = outlook.entrants / np.maximum(size - outlook.staying, 1e-9)
         standing, emptied = everyone.take(careers.members), emptied[careers.members]
-        donors = _donors(careers, chance)
-        return cls(size, workload, careers, rule, standing, emptied, owed, donors)
+        pools = _open_pools(careers, chance)
+        return cls(size, workload, careers, rule, standing, emptied, owed, pools)
 
     def totals(self, multiplier: Floats | None, batch: Batch) -> tuple[Floats, Floats]:
         """Total hours and members covered, each (paths, horizon)."""
@@ -125,7 +125,7 @@ class Places:
         parts = self.rule.parts
         overlap = max(part.lag + part.every for part in parts) * (len(parts) > 1)
         years = (max(part.memory for part in parts) + overlap) / self.workload.periods_per_year
-        return math.ceil(min(years + 1, len(self.donors) + 3) / 2)
+        return math.ceil(min(years + 1, len(self.open) + 3) / 2)
 
     @cached_property
     def _narrow_width(self) -> Width | None:
@@ -179,7 +179,7 @@ class Places:
             vacant=vacant,
             table=table,
             first_row=np.append(careers.first_class, vacancies) + np.uint32(vacant + 1),
-            open=self.donors[:, OUT].copy(),
+            open=self.open,
             rules=RuleTerms.of(rule, horizon, rule.reach, banks).for_newcomers(),
             short_of=quanta.whole(quanta.short_of(needs, scale).clip(min=0)),
             recent=by_place(standing.recent(rule.reach).T * scale),
@@ -188,14 +188,14 @@ class Places:
         )
 
 
-def _donors(careers: Careers, chance: Floats) -> NDArray[np.uint32]:
-    """Each year's pools. That of an open place is stretched past the last row, where nobody comes,
+def _open_pools(careers: Careers, chance: Floats) -> NDArray[np.uint32]:
+    """Each year's pool for an open place. It is stretched past the last donor, where nobody comes,
     so that an entrant comes with the year's `chance`."""
-    pools = careers.pools * [1, 2**_kernels.POOL_SIZE_BITS]
-    donors = np.tile(pools.astype(float), (len(chance), 1, 1))
-    donors[:, OUT, 1] /= chance.clip(1e-30, 1)
-    donors[donors[:, OUT, 1] >= 2**32 - 1, OUT] = len(careers.hours), 0
-    return np.asarray(np.rint(donors), np.uint32)
+    start, size = careers.pools[OUT]
+    sizes = size * 2**_kernels.POOL_SIZE_BITS / chance.clip(1e-30, 1)
+    pools = np.column_stack([np.full(len(chance), start), sizes])
+    pools[sizes >= 2**32 - 1] = len(careers.hours), 0
+    return np.asarray(np.rint(pools), np.uint32)
 
 
 def _table(careers: Careers, scale: float, kind: type[np.signedinteger[Any]]) -> NDArray[Any]:
